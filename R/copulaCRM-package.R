@@ -1,0 +1,4 @@
+#' @keywords internal
+#' @useDynLib copulaCRM, .registration = TRUE
+#' @importFrom Rcpp sourceCpp
+"_PACKAGE"

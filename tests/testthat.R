@@ -1,0 +1,4 @@
+library(testthat)
+library(copulaCRM)
+
+test_check("copulaCRM")
