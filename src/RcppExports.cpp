@@ -11,6 +11,17 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// core_group_rows
+Rcpp::List core_group_rows(const Rcpp::List& columns, int rows);
+RcppExport SEXP _copulaCRM_core_group_rows(SEXP columnsSEXP, SEXP rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_group_rows(columns, rows));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_hardware_threads
 int core_hardware_threads();
 RcppExport SEXP _copulaCRM_core_hardware_threads() {
@@ -22,6 +33,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_copulaCRM_core_group_rows", (DL_FUNC) &_copulaCRM_core_group_rows, 2},
     {"_copulaCRM_core_hardware_threads", (DL_FUNC) &_copulaCRM_core_hardware_threads, 0},
     {NULL, NULL, 0}
 };

@@ -5,3 +5,5 @@ CORE =
 
 CORE += core/numeric/parallel.o
 BINDINGS += bindings-machine.o
+CORE += core/data/row_groups.o
+BINDINGS += bindings-data.o
