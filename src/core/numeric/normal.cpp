@@ -1,0 +1,80 @@
+#include "core/numeric/normal.h"
+
+#include <boost/math/special_functions/erf.hpp>
+
+#include "core/numeric/boost_policy.h"
+
+namespace crm {
+namespace {
+
+// Beyond this distance from zero a tail nears underflow, and its asymptotic series takes over.
+constexpr double kFarTail = 35;
+
+// z times the probability above z, over the density at z, for z >= kFarTail.
+double far_tail_series(double z) {
+  const double step = -1 / (z * z);
+  double sum = 1;
+  for (int odd = 15; odd > 0; odd -= 2) sum = 1 + odd * step * sum;
+  return sum;
+}
+
+}  // namespace
+
+double normal_log_cdf(double z) {
+  if (z > 0) return std::log1p(-normal_cdf(-z));
+  if (z > -kFarTail) return std::log(normal_cdf(z));
+  return normal_log_density(z) + std::log(far_tail_series(z) / -z);
+}
+
+Dual normal_log_cdf(const Dual& z) {
+  return chain(normal_log_cdf(z.value), normal_hazard(-z.value), z);
+}
+
+double normal_hazard(double z) {
+  return z < kFarTail ? normal_density(z) / normal_cdf(-z) : z / far_tail_series(z);
+}
+
+double normal_quantile_of_log(double log_probability) {
+  if (std::isnan(log_probability) || log_probability == -kInfinity) return log_probability;
+  if (log_probability > -kLogTwo) return -normal_quantile_of_log(log1m_exp(log_probability));
+  if (log_probability > -690) {
+    return -boost::math::erfc_inv(2 * std::exp(log_probability), BoostPolicy()) / kRootHalf;
+  }
+  double z = -std::sqrt(-log_probability) / kRootHalf;
+  for (int step = 0; step < 4; ++step) {
+    z -= (normal_log_cdf(z) - log_probability) / normal_hazard(-z);
+  }
+  return z;
+}
+
+Dual normal_score(const Tail& tail) {
+  const double log_probability = tail.log_probability.value;
+  const double sign = tail.upper ? -1 : 1;
+  const double z = normal_quantile_of_log(log_probability);
+  if (!std::isfinite(z)) return sign * z;
+  const double slope =
+      z > -8 ? std::exp(log_probability - normal_log_density(z)) : 1 / normal_hazard(-z);
+  return chain(sign * z, sign * slope, tail.log_probability);
+}
+
+NormalInterval normal_interval(double lower, double upper) {
+  // Work in the lower half, where the two probabilities are small and do not cancel.
+  if (lower > -upper) {
+    const NormalInterval mirrored = normal_interval(-upper, -lower);
+    return {mirrored.log_probability, -mirrored.by_upper, -mirrored.by_lower};
+  }
+  if (upper > -20) {
+    const bool bounded = lower > -kInfinity;
+    const double probability = normal_cdf(upper) - (bounded ? normal_cdf(lower) : 0);
+    return {std::log(probability), bounded ? -normal_density(lower) / probability : 0,
+            normal_density(upper) / probability};
+  }
+  const double log_upper = normal_log_cdf(upper);
+  if (lower == -kInfinity) return {log_upper, 0, normal_hazard(-upper)};
+  const double log_ratio = normal_log_cdf(lower) - log_upper;
+  const double kept = -std::expm1(log_ratio);
+  return {log_upper + std::log(kept), -normal_hazard(-lower) * std::exp(log_ratio) / kept,
+          normal_hazard(-upper) / kept};
+}
+
+}  // namespace crm
