@@ -9,3 +9,35 @@ core_hardware_threads <- function() {
     .Call(`_copulaCRM_core_hardware_threads`)
 }
 
+core_amount_log_density <- function(family, log_amount, log_location) {
+    .Call(`_copulaCRM_core_amount_log_density`, family, log_amount, log_location)
+}
+
+core_amount_score <- function(family, log_amount, log_location) {
+    .Call(`_copulaCRM_core_amount_score`, family, log_amount, log_location)
+}
+
+core_amount_log_quantile <- function(family, score, log_location) {
+    .Call(`_copulaCRM_core_amount_log_quantile`, family, score, log_location)
+}
+
+core_amount_moment <- function(family, order, location) {
+    .Call(`_copulaCRM_core_amount_moment`, family, order, location)
+}
+
+core_count_log_probability <- function(family, count, log_mean) {
+    .Call(`_copulaCRM_core_count_log_probability`, family, count, log_mean)
+}
+
+core_count_log_positive <- function(family, log_mean) {
+    .Call(`_copulaCRM_core_count_log_positive`, family, log_mean)
+}
+
+core_count_steps <- function(family, count, log_mean) {
+    .Call(`_copulaCRM_core_count_steps`, family, count, log_mean)
+}
+
+core_student_score <- function(x, df, inverse) {
+    .Call(`_copulaCRM_core_student_score`, x, df, inverse)
+}
+

@@ -31,10 +31,113 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_amount_log_density
+Rcpp::NumericMatrix core_amount_log_density(const Rcpp::List& family, const Rcpp::NumericVector& log_amount, const Rcpp::NumericVector& log_location);
+RcppExport SEXP _copulaCRM_core_amount_log_density(SEXP familySEXP, SEXP log_amountSEXP, SEXP log_locationSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type family(familySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_amount(log_amountSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_location(log_locationSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_amount_log_density(family, log_amount, log_location));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_amount_score
+Rcpp::NumericMatrix core_amount_score(const Rcpp::List& family, const Rcpp::NumericVector& log_amount, const Rcpp::NumericVector& log_location);
+RcppExport SEXP _copulaCRM_core_amount_score(SEXP familySEXP, SEXP log_amountSEXP, SEXP log_locationSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type family(familySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_amount(log_amountSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_location(log_locationSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_amount_score(family, log_amount, log_location));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_amount_log_quantile
+Rcpp::NumericVector core_amount_log_quantile(const Rcpp::List& family, const Rcpp::NumericVector& score, const Rcpp::NumericVector& log_location);
+RcppExport SEXP _copulaCRM_core_amount_log_quantile(SEXP familySEXP, SEXP scoreSEXP, SEXP log_locationSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type family(familySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type score(scoreSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_location(log_locationSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_amount_log_quantile(family, score, log_location));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_amount_moment
+Rcpp::NumericVector core_amount_moment(const Rcpp::List& family, int order, const Rcpp::NumericVector& location);
+RcppExport SEXP _copulaCRM_core_amount_moment(SEXP familySEXP, SEXP orderSEXP, SEXP locationSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type family(familySEXP);
+    Rcpp::traits::input_parameter< int >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type location(locationSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_amount_moment(family, order, location));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_count_log_probability
+Rcpp::NumericMatrix core_count_log_probability(const Rcpp::List& family, const Rcpp::IntegerVector& count, const Rcpp::NumericVector& log_mean);
+RcppExport SEXP _copulaCRM_core_count_log_probability(SEXP familySEXP, SEXP countSEXP, SEXP log_meanSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type family(familySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type count(countSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_mean(log_meanSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_count_log_probability(family, count, log_mean));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_count_log_positive
+Rcpp::NumericVector core_count_log_positive(const Rcpp::List& family, const Rcpp::NumericVector& log_mean);
+RcppExport SEXP _copulaCRM_core_count_log_positive(SEXP familySEXP, SEXP log_meanSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type family(familySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_mean(log_meanSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_count_log_positive(family, log_mean));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_count_steps
+Rcpp::NumericMatrix core_count_steps(const Rcpp::List& family, const Rcpp::IntegerVector& count, const Rcpp::NumericVector& log_mean);
+RcppExport SEXP _copulaCRM_core_count_steps(SEXP familySEXP, SEXP countSEXP, SEXP log_meanSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type family(familySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type count(countSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_mean(log_meanSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_count_steps(family, count, log_mean));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_student_score
+Rcpp::NumericMatrix core_student_score(const Rcpp::NumericVector& x, double df, bool inverse);
+RcppExport SEXP _copulaCRM_core_student_score(SEXP xSEXP, SEXP dfSEXP, SEXP inverseSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< double >::type df(dfSEXP);
+    Rcpp::traits::input_parameter< bool >::type inverse(inverseSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_student_score(x, df, inverse));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_group_rows", (DL_FUNC) &_copulaCRM_core_group_rows, 2},
     {"_copulaCRM_core_hardware_threads", (DL_FUNC) &_copulaCRM_core_hardware_threads, 0},
+    {"_copulaCRM_core_amount_log_density", (DL_FUNC) &_copulaCRM_core_amount_log_density, 3},
+    {"_copulaCRM_core_amount_score", (DL_FUNC) &_copulaCRM_core_amount_score, 3},
+    {"_copulaCRM_core_amount_log_quantile", (DL_FUNC) &_copulaCRM_core_amount_log_quantile, 3},
+    {"_copulaCRM_core_amount_moment", (DL_FUNC) &_copulaCRM_core_amount_moment, 3},
+    {"_copulaCRM_core_count_log_probability", (DL_FUNC) &_copulaCRM_core_count_log_probability, 3},
+    {"_copulaCRM_core_count_log_positive", (DL_FUNC) &_copulaCRM_core_count_log_positive, 2},
+    {"_copulaCRM_core_count_steps", (DL_FUNC) &_copulaCRM_core_count_steps, 3},
+    {"_copulaCRM_core_student_score", (DL_FUNC) &_copulaCRM_core_student_score, 3},
     {NULL, NULL, 0}
 };
 
