@@ -1,5 +1,7 @@
 #include <Rcpp/Lightest>
+#include <algorithm>
 #include <cstddef>
+#include <vector>
 
 #include "core/data/row_groups.h"
 
@@ -28,7 +30,52 @@ void add_columns(crm::RowGroups& groups, SEXP values, R_xlen_t rows) {
   }
 }
 
+// Appends a vector of numbers or of NAs. Returns false for anything that R must convert first.
+bool append_numbers(SEXP values, std::vector<double>& numbers) {
+  const R_xlen_t size = Rf_xlength(values);
+  if (Rf_isObject(values)) {
+    return false;
+  }
+  if (TYPEOF(values) == REALSXP) {
+    numbers.insert(numbers.end(), REAL_RO(values), REAL_RO(values) + size);
+    return true;
+  }
+  if (TYPEOF(values) == INTSXP) {
+    std::for_each(INTEGER_RO(values), INTEGER_RO(values) + size,
+                  [&](int value) { numbers.push_back(value == NA_INTEGER ? NA_REAL : value); });
+    return true;
+  }
+  if (TYPEOF(values) != LGLSXP) {
+    return false;
+  }
+  numbers.resize(numbers.size() + size, NA_REAL);
+  return std::all_of(LOGICAL_RO(values), LOGICAL_RO(values) + size,
+                     [](int value) { return value == NA_LOGICAL; });
+}
+
 }  // namespace
+
+// A list column as `amounts` and the `owner` of each, or NULL if an element is not bare numbers.
+// [[Rcpp::export(rng = false)]]
+SEXP core_flatten_amounts(SEXP column) {
+  if (TYPEOF(column) != VECSXP) {
+    Rcpp::stop("the amounts are not a list");
+  }
+  std::vector<double> amounts;
+  std::vector<int> owner;
+  const R_xlen_t rows = Rf_xlength(column);
+  for (R_xlen_t row = 0; row < rows; ++row) {
+    SEXP values = VECTOR_ELT(column, row);
+    if (Rf_xlength(values) == 0) {
+      continue;
+    }
+    if (!append_numbers(values, amounts)) {
+      return R_NilValue;
+    }
+    owner.resize(amounts.size(), static_cast<int>(row) + 1);
+  }
+  return Rcpp::List::create(Rcpp::Named("amounts") = amounts, Rcpp::Named("owner") = owner);
+}
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_group_rows(const Rcpp::List& columns, int rows) {

@@ -1,5 +1,5 @@
-#ifndef COPULACRM_CORE_DATA_ROW_GROUPS_H
-#define COPULACRM_CORE_DATA_ROW_GROUPS_H
+#ifndef COPULACRM_CORE_DATA_ROW_GROUPS_H_
+#define COPULACRM_CORE_DATA_ROW_GROUPS_H_
 
 #include <cstddef>
 #include <cstdint>

@@ -1,0 +1,149 @@
+# What a fit should say about its data. Raises the warnings and messages, and returns their texts,
+# with those of the choices that reading made, for the summary.
+diagnose_portfolio <- function(portfolio, zero_truncated) {
+  notes <- character()
+  note <- function(condition) notes <<- c(notes, trimws(conditionMessage(condition)))
+  withCallingHandlers(
+    {
+      if (!zero_truncated) diagnose_no_zeros(portfolio$count)
+      diagnose_levels(portfolio)
+      diagnose_single_amounts(portfolio)
+      diagnose_ties(portfolio)
+    },
+    copulaCRM_warning = note, copulaCRM_message = note
+  )
+  c(notes, reading_notes(portfolio))
+}
+
+diagnose_no_zeros <- function(count) {
+  if (min(count) > 0L) {
+    warn_crm(
+      "no_zero_counts",
+      "Every policy has a claim, but the count model allows policies without one.",
+      "If the data hold only policies with claims, set zero_truncated = TRUE. Otherwise add the rest."
+    )
+  }
+}
+
+diagnose_levels <- function(portfolio) {
+  xlevels <- portfolio$blueprint$xlevels
+  with_amounts <- portfolio$owner[!is.na(portfolio$amounts)]
+  with_claims <- if (portfolio$mismatched > 0L) which(portfolio$count > 0L) else with_amounts
+  for (name in unique(unlist(lapply(xlevels, names)))) {
+    parts <- names(Filter(function(levels) name %in% names(levels), xlevels))
+    x <- portfolio$frames[[parts[1L]]][[name]]
+    absent_from <- function(rows) levels(x)[tabulate(.subset(x, rows), nlevels(x)) == 0L]
+    no_claims <- absent_from(with_claims)
+    warn_empty_levels(name, no_claims, parts, "claims")
+    if ("sev" %in% parts) {
+      warn_empty_levels(name, setdiff(absent_from(with_amounts), no_claims), "sev", "known amounts")
+    }
+    diagnose_labels(name, levels(x))
+  }
+}
+
+warn_empty_levels <- function(name, levels, parts, lacking) {
+  if (length(levels)) {
+    warn_crm(
+      "empty_level",
+      "{.var {name}} has no {lacking} at {count_of(length(levels), 'level')}: {describe_value(levels)}.",
+      if ("freq" %in% parts) {
+        "Frequency: the estimate there runs to zero, and its standard error means nothing."
+      },
+      if (any(c("hurdle", "inflation") %in% parts)) {
+        "Chance of a claim: the estimate there runs to zero, and its standard error means nothing."
+      },
+      if ("sev" %in% parts) {
+        "Severity: it cannot be estimated there. A coefficient is NA, and another level's is used."
+      },
+      "Merge each such level with a similar one before you price it."
+    )
+  }
+}
+
+# Levels that betray a misread file. They are fitted as they stand, as glm() would fit them.
+diagnose_labels <- function(name, levels) {
+  levels <- iconv(levels[!is.na(levels)], "UTF-8", "UTF-8", sub = "byte")
+  trimmed <- gsub("^[ \t\u00a0]+|[ \t\u00a0]+$", "", levels)
+  if (!all(nzchar(trimmed))) {
+    warn_crm(
+      "suspect_level",
+      "{.var {name}} has a blank level, which is fitted as a level of its own.",
+      "If it marks missing values, read the file with na.strings = c(\"\", \"NA\")."
+    )
+  } else if (anyDuplicated(trimmed)) {
+    warn_crm(
+      "suspect_level",
+      "{.var {name}} has levels that differ only in spaces, and each is fitted on its own:",
+      "{describe_value(levels[trimmed %in% trimmed[duplicated(trimmed)]])}. Merge them with trimws()."
+    )
+  }
+  numeric <- grepl("^[-$\u00a3\u20ac]*[0-9][0-9,.' ]*[%\u20ac]?$", trimmed)
+  if (length(levels) > 10L && mean(numeric) > 0.8 && !all(grepl("^-?[0-9.]*$", trimmed))) {
+    warn_crm(
+      "suspect_level",
+      "{.var {name}} looks like numbers that arrived as text, and is fitted as {length(levels)} levels.",
+      "It holds {describe_value(levels[!grepl('^-?[0-9.]*$', trimmed)])}.",
+      "{explain_text_numbers(trimmed[!grepl('^-?[0-9.]*$', trimmed)])}"
+    )
+  }
+}
+
+# Under mismatch = "keep", totals would pass for first claims whose successors are unknown.
+diagnose_single_amounts <- function(portfolio) {
+  owner <- portfolio$owner
+  if (portfolio$mismatched == 0L || is.unsorted(owner, strictly = TRUE)) {
+    return(invisible())
+  }
+  if (sum(portfolio$count[owner] > 1L) >= 5L) {
+    warn_crm(
+      "totals",
+      "No policy has more than one amount, though {format_count(sum(portfolio$count[owner] > 1L))} with an amount have several claims.",
+      "If the amounts are totals or averages, this fit is wrong: use crm_average()."
+    )
+  }
+}
+
+# Continuous amounts hardly ever tie, but rounded ones do. So it takes five ties at the maximum, or
+# ten and a twentieth of all amounts at another value. Amounts at a declared cap are expected.
+diagnose_ties <- function(portfolio) {
+  amounts <- portfolio$amounts
+  amounts <- amounts[which(amounts < (portfolio$censored_at[portfolio$owner] %||% Inf))]
+  groups <- group_rows(list(amounts), length(amounts))
+  values <- amounts[groups$first]
+  ties <- tabulate(groups$index, length(values))
+  top <- which.max(values)
+  if (length(top) && ties[top] >= 5L) {
+    inform_crm(
+      "tied_at_maximum",
+      "{format_count(ties[top])} amounts equal the largest, {format_count(values[top])}, which looks like a cap.",
+      "If it is one, give it as {.arg censored_at}. Otherwise the fitted tail is too light."
+    )
+    ties[top] <- 0L
+  }
+  flat <- which(ties >= max(10, 0.05 * length(amounts)))
+  if (length(flat)) {
+    inform_flat_amounts(values[flat[order(-ties[flat])]], sum(ties[flat]), length(amounts))
+  }
+}
+
+inform_flat_amounts <- function(values, ties, total) {
+  inform_crm(
+    "tied_amounts",
+    "{format_count(ties)} amounts ({round(100 * ties / total)}%) equal one of: {first_few(values)}.",
+    "These look like flat settlements, which a continuous distribution describes only roughly."
+  )
+}
+
+reading_notes <- function(portfolio) {
+  policies <- if (portfolio$mismatched > 0L) count_of(portfolio$mismatched, "policy", "policies")
+  c(
+    if (!is.null(policies)) {
+      outcome <- c(keep = "The counts were kept.", recount = "The claims were recounted.")
+      paste0("Count and amounts disagree for ", policies, ". ", outcome[portfolio$mismatch])
+    },
+    if (portfolio$above_cap > 0L) {
+      paste0("Lowered to `censored_at`: ", count_of(portfolio$above_cap, "amount"), ".")
+    }
+  )
+}

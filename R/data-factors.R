@@ -1,0 +1,113 @@
+# Factors, text and logicals as covariates: their levels and contrasts.
+
+max_levels <- 5000L
+
+is_categorical <- function(x) is.factor(x) || is.character(x) || is.logical(x)
+
+# factor(), which turns every value into text, applied to the distinct values only.
+quick_factor <- function(x = character(), ...) {
+  if (!typeof(x) %in% c("logical", "integer", "double", "character") || !is.null(dim(x))) {
+    return(factor(x, ...))
+  }
+  groups <- group_rows(list(x), length(x))
+  distinct <- factor(unname(x[groups$first]), ...)
+  codes <- as.integer(distinct)[groups$index]
+  attributes(codes) <- attributes(distinct)
+  codes
+}
+
+quick_as_factor <- function(x) if (is.factor(x)) x else quick_factor(x)
+
+as_category <- function(x) {
+  if (is.logical(x)) {
+    new_factor(as.vector(x) + 1L, c("FALSE", "TRUE"))
+  } else if (is.character(x)) {
+    quick_factor(enc2utf8(as.vector(x)))
+  } else {
+    x
+  }
+}
+
+new_factor <- function(codes, levels) {
+  attributes(codes) <- list(levels = levels, class = "factor")
+  codes
+}
+
+level_counts <- function(x) tabulate(x, nlevels(x))
+
+# The `levels` and `contrasts` with which the factor `x` enters a model.
+learn_factor <- function(x, name, keep_unused) {
+  levels <- levels(x)
+  if (!keep_unused) levels <- levels[level_counts(x) > 0L]
+  levels <- unique(enc2utf8(levels))
+  if (length(levels) < 2L) {
+    stop_crm(
+      "single_level",
+      "{.var {name}} has only the level {describe_value(levels)}, so it has no effect to estimate.",
+      if (keep_unused) {
+        "Give it all its levels, as in factor(x, levels = ...)."
+      } else {
+        "Remove it from the formulas."
+      }
+    )
+  }
+  if (length(levels) > max_levels) {
+    stop_crm(
+      "limit",
+      "{.var {name}} has {format_count(length(levels))} levels: {describe_value(levels)}.",
+      "A covariate may have at most {format_count(max_levels)}. If it is a key, take it out of the",
+      "formula. If it is a number that arrived as text, convert it."
+    )
+  }
+  list(levels = levels, contrasts = learn_contrasts(x, levels, name))
+}
+
+# The name of one of R's own contrasts, or else a matrix, which needs no function later.
+learn_contrasts <- function(x, levels, name) {
+  contrasts <- attr(x, "contrasts")
+  if (!is.null(dim(contrasts)) && nrow(contrasts) != length(levels)) {
+    warn_crm(
+      "contrasts_dropped",
+      "The contrast matrix of {.var {name}} covers levels that no policy has, so it is not used.",
+      "Set the contrasts after droplevels(), or by name, as in contrasts(x) <- \"contr.sum\"."
+    )
+    contrasts <- NULL
+  }
+  defaults <- as.character(getOption("contrasts", c("contr.treatment", "contr.poly")))
+  contrasts <- contrasts %||% defaults[1L + is.ordered(x)]
+  if (!is.character(contrasts)) {
+    return(as.matrix(contrasts))
+  }
+  if (is.function(asNamespace("stats")[[contrasts]])) {
+    return(contrasts)
+  }
+  as.matrix(get(contrasts, globalenv(), mode = "function")(levels, contrasts = TRUE))
+}
+
+# The factor `x` recoded to `levels`. A value outside them is an error.
+match_levels <- function(x, levels, name, where) {
+  if (identical(attributes(x), list(levels = levels, class = "factor"))) {
+    return(x)
+  }
+  position <- match(enc2utf8(levels(x)), levels)
+  if (anyNA(position)) {
+    position[is.na(position)] <- match(plain_digits(levels(x)), plain_digits(levels))[is.na(position)]
+    unseen <- is.na(position) & level_counts(x) > 0L
+    if (any(unseen)) {
+      stop_crm(
+        "unseen_level",
+        "{.var {name}} has a level that the model has not seen: {describe_value(levels(x)[unseen])}.",
+        "It occurs in {where(which(unseen[x]))}.",
+        "Recode it to one of the model's levels, or leave these rows out: {describe_value(levels)}."
+      )
+    }
+  }
+  new_factor(position[x], levels)
+}
+
+# R labels the integer 100000 "100000" and the double "1e+05".
+plain_digits <- function(labels) {
+  short <- grepl("^[0-9.]+e[+][0-9]+$", labels, useBytes = TRUE)
+  labels[short] <- sprintf("%.0f", suppressWarnings(as.numeric(labels[short])))
+  labels
+}

@@ -1,0 +1,135 @@
+# The keys that tie claims to policies. `by` names columns of both tables, or pairs them as in
+# c(policy_id = "claim_policy_id").
+
+check_by <- function(by, table, claims) {
+  if (is.null(by) && !is.null(claims)) {
+    stop_crm(
+      "bad_argument",
+      "With {.arg claims}, {.arg by} must name the key column, as in by = \"policy\".",
+      if (any(names(table) %in% names(claims))) {
+        "Both tables have {.var {intersect(names(table), names(claims))}}."
+      }
+    )
+  }
+  if (!is.null(by) && (!is.character(by) || !length(by) || anyNA(by) || !all(nzchar(by)))) {
+    stop_crm("bad_argument", "{.arg by} must name key columns as text, not {describe_value(by)}.")
+  }
+}
+
+policy_keys <- function(by) {
+  if (is.null(names(by))) by else unname(ifelse(nzchar(names(by)), names(by), by))
+}
+
+# The key columns of a table, as bare numbers or text.
+key_columns <- function(table, names, arg) {
+  check_columns(table, names, arg)
+  Map(as_key, .subset(table, names), names)
+}
+
+# Doubles hold every whole number below this.
+exact_whole_limit <- 2^53
+
+as_key <- function(x, name) {
+  if (inherits(x, "integer64")) {
+    load_methods_for(x)
+    numbers <- suppressWarnings(as.double(x))
+    x <- if (any(abs(numbers) >= exact_whole_limit, na.rm = TRUE)) as.character(x) else numbers
+  }
+  if (!is.numeric(x)) {
+    if (NCOL(x) != 1L || (is.list(x) && !inherits(x, "POSIXlt"))) {
+      stop_crm("bad_key", "The key {.var {name}} must hold numbers, text, dates or a factor.")
+    }
+    return(as.character(x))
+  }
+  check_one_per_row(length(x), name, NROW(x))
+  x <- as_numbers(x, name)
+  if (is.double(x) && max(0, abs(x), na.rm = TRUE) >= exact_whole_limit) {
+    stop_crm(
+      "bad_key",
+      "The key {.var {name}} has numbers too long to be stored exactly, so policies may be confused.",
+      "Read it as text, as in read.csv(file, colClasses = c({name} = \"character\"))."
+    )
+  }
+  x
+}
+
+blank_key_rows <- function(keys) {
+  blank <- lapply(keys, function(x) {
+    if (is.character(x)) which(is.na(x) | !nzchar(x)) else if (anyNA(x)) which(is.na(x))
+  })
+  sort(unique(as.integer(unlist(blank))))
+}
+
+check_keys_present <- function(keys, arg) {
+  rows <- blank_key_rows(keys)
+  if (length(rows)) {
+    stop_crm(
+      "bad_key",
+      "The key {.var {names(keys)}} is missing in {count_of(length(rows), 'row')}: {describe_rows(rows, arg)}.",
+      "Fill it in, or remove these rows, which may be a spreadsheet's blank lines or totals.",
+      "{.arg mismatch} can then drop any claims that are left without a policy."
+    )
+  }
+}
+
+# `index` numbers the policies' keys by first appearance.
+check_keys_unique <- function(index, keys) {
+  n <- length(keys[[1L]])
+  if (n > 0L && index[n] != n) {
+    stop_repeated_keys(which(duplicated(index[seq_len(n)])), keys)
+  }
+}
+
+stop_repeated_keys <- function(rows, keys) {
+  stop_crm(
+    "bad_key",
+    "{.arg data} must have one row a policy, but a key is repeated in {count_of(length(rows), 'row')}:",
+    "{describe_rows(rows, 'data')}; {describe_keys(keys, rows)}.",
+    "If a policy has a row for each period, add the period to {.arg by}. Otherwise combine its rows:",
+    "{.arg mismatch} cannot tell which of them a claim belongs to."
+  )
+}
+
+# The policy row of each claim, or NA.
+match_keys <- function(keys, claim_keys) {
+  n <- length(keys[[1L]])
+  size <- length(claim_keys[[1L]])
+  stacked <- unlist(Map(stack_keys, keys, claim_keys), recursive = FALSE)
+  index <- group_rows(stacked, n + size)$index
+  check_keys_unique(index, keys)
+  owner <- index[n + seq_len(size)]
+  owner[owner > n] <- NA_integer_
+  owner
+}
+
+# Columns on which the two keys, one above the other, are equal where they mean the same. When only
+# one is text, it is compared as a number where it is one, so that "007" matches 7.
+stack_keys <- function(x, y) {
+  if (is.character(x) == is.character(y) || !length(y)) {
+    return(list(if (length(y)) c(x, y) else x))
+  }
+  Map(c, split_key(x), split_key(y))
+}
+
+split_key <- function(x) {
+  text <- rep(NA_character_, length(x))
+  if (!is.character(x)) {
+    return(list(x, text))
+  }
+  decimal <- grepl("^ *-?[0-9]+([.][0-9]*)?([eE][+][0-9]+)? *$", x, useBytes = TRUE)
+  number <- rep(NA_real_, length(x))
+  number[decimal] <- as.numeric(x[decimal])
+  other <- is.na(number) | abs(number) >= exact_whole_limit
+  text[other] <- x[other]
+  list(number, text)
+}
+
+# "policy 12, 15", or "policy/year 12/2020, 15/2021".
+describe_keys <- function(keys, rows) {
+  keys <- lapply(keys, `[`, rows)
+  distinct <- group_rows(keys, length(rows))$first
+  shown <- lapply(keys, function(x) vapply(x[utils::head(distinct, 5L)], describe_value, ""))
+  labels <- character(length(distinct))
+  labels[seq_along(shown[[1L]])] <- do.call(paste, c(unname(shown), sep = "/"))
+  paste(paste(names(keys), collapse = "/"), first_few(labels))
+}

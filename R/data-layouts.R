@@ -1,0 +1,242 @@
+# Each layout is brought to one form, the book:
+#   table      one row a policy
+#   claims     a table of `amount`, `owner` (the policy, ascending), `row` (in the user's table) and
+#              perhaps `order`
+#   layout     "list", "matrix", "vector", "tables" or "joined"
+#   selection  the value of `subset`, by policy
+#   orphans    the number of claims that were dropped for having no policy
+#   keys, first_rows, amount_name   what messages need to point at the user's rows
+
+# `plan` holds the bound expressions `amount`, `order` and `subset`, their `env`, and the names of
+# the `policy_inputs`. With `guess_by`, `by` applies only if the table looks joined.
+read_layout <- function(table, claims, by, plan, mismatch, guess_by = FALSE) {
+  selection <- if (!is.null(plan$subset)) evaluate_in(plan$subset, table, plan$env)
+  book <- list(
+    table = table, selection = check_selection(selection, nrow(table)), orphans = 0L,
+    amount_name = expression_name(plan$amount)
+  )
+  if (!is.null(claims)) {
+    return(read_two_tables(book, claims, by, plan, mismatch))
+  }
+  amounts <- evaluate_amounts(plan$amount, table, plan$env, "data")
+  check_one_per_row(NROW(amounts), book$amount_name, nrow(table))
+  order <- if (!is.null(plan$order)) evaluate_in(plan$order, table, plan$env)
+  is_wide <- is.list(amounts) || is.matrix(amounts)
+  if (guess_by && (is_wide || !all(policy_keys(by) %in% names(table)))) {
+    by <- NULL
+  }
+  if (!is.null(by)) {
+    book$keys <- key_columns(table, policy_keys(by), "data")
+    check_keys_present(book$keys, "data")
+  }
+  book <- if (is.null(by) || is_wide) {
+    read_wide(book, amounts, order)
+  } else {
+    read_joined(book, amounts, order, plan)
+  }
+  claim_inputs <- input_names(list(plan$amount, plan$order), plan$env)
+  book$table <- without_columns(book$table, setdiff(claim_inputs, c(plan$policy_inputs, policy_keys(by))))
+  book
+}
+
+# A list, a numeric matrix or a numeric vector.
+evaluate_amounts <- function(expr, table, env, arg) {
+  if (call_name(expr) == "cbind") {
+    # cbind() would turn a factor into its codes, and every column into text if one is text.
+    columns <- lapply(as.list(expr)[-1L], function(part) {
+      as.matrix(evaluate_amounts(part, table, env, arg))
+    })
+    for (column in columns) check_one_per_row(nrow(column), deparse1(expr), nrow(table))
+    return(do.call(cbind, unname(columns)))
+  }
+  x <- evaluate_in(expr, table, env, arg)
+  if (is.list(x) && is.null(dim(x))) {
+    return(x)
+  }
+  numbers <- as_numbers(x, expression_name(expr))
+  if (is.matrix(x)) dim(numbers) <- dim(x)
+  numbers
+}
+
+new_claims <- function(amount, owner, row, order = NULL) {
+  columns <- list(amount = as.double(amount), owner = owner, row = row)
+  columns$order <- order
+  claims <- new_table(columns, length(owner))
+  if (is.unsorted(owner)) take_rows(claims, order(owner)) else claims
+}
+
+read_wide <- function(book, amounts, order) {
+  if (!is.null(book$keys)) {
+    check_keys_unique(group_rows(book$keys, nrow(book$table))$index, book$keys)
+  }
+  if (is.list(amounts)) {
+    book$layout <- "list"
+    book$claims <- list_claims(amounts, order, book$amount_name)
+  } else {
+    book$layout <- if (is.matrix(amounts)) "matrix" else "vector"
+    book$claims <- matrix_claims(as.matrix(amounts), order)
+  }
+  book
+}
+
+list_claims <- function(amounts, order, name) {
+  flat <- core_flatten_amounts(amounts)
+  if (is.null(flat)) {
+    amounts <- unclass(amounts)
+    filled <- lengths(amounts) > 0L
+    amounts[filled] <- lapply(amounts[filled], as_numbers, name)
+    flat <- core_flatten_amounts(amounts)
+  }
+  if (!is.null(order)) {
+    sizes <- tabulate(flat$owner, length(amounts))
+    several <- sizes > 1L
+    if (!is.list(order) || length(order) != length(sizes) ||
+          any(lengths(order)[several] != sizes[several])) {
+      stop_order_shape()
+    }
+    times <- rep(NA_real_, length(flat$owner))
+    times[several[flat$owner]] <- claim_times(do.call(c, unname(unclass(order)[several])))
+    order <- times
+  }
+  new_claims(flat$amounts, flat$owner, flat$owner, order)
+}
+
+# Each row counts up to its last known amount.
+matrix_claims <- function(amounts, order) {
+  if (!is.null(order) && (NROW(order) != nrow(amounts) || NCOL(order) != ncol(amounts))) {
+    stop_order_shape()
+  }
+  last <- integer(nrow(amounts))
+  for (j in seq_len(ncol(amounts))) {
+    last[!is.na(amounts[, j])] <- j
+  }
+  owner <- rep.int(seq_along(last), last)
+  cells <- owner + (sequence(last) - 1) * nrow(amounts)
+  new_claims(amounts[cells], owner, owner, if (!is.null(order)) claim_times(order[cells]))
+}
+
+stop_order_shape <- function() {
+  stop_crm(
+    "bad_claim_order",
+    "{.arg claim_order} must give one value for each amount, laid out as the amounts are."
+  )
+}
+
+# One number a row, for the layouts that have a row a claim.
+row_times <- function(order, n) {
+  if (!is.null(order)) {
+    if (NROW(order) != n || NCOL(order) != 1L) stop_order_shape()
+    claim_times(order)
+  }
+}
+
+read_two_tables <- function(book, claims, by, plan, mismatch) {
+  book$layout <- "tables"
+  book$keys <- key_columns(book$table, policy_keys(by), "data")
+  check_keys_present(book$keys, "data")
+  claim_keys <- key_columns(claims, unname(by), "claims")
+  owner <- match_keys(book$keys, claim_keys)
+  claims <- with_policy_inputs(claims, book$table, owner, plan)
+  amounts <- evaluate_amounts(plan$amount, claims, plan$env, "claims")
+  if (is.list(amounts) || NCOL(amounts) != 1L) {
+    stop_crm("bad_amount", "{.var {book$amount_name}} must hold one amount in each row of {.arg claims}.")
+  }
+  check_one_per_row(length(amounts), book$amount_name, nrow(claims))
+  order <- if (!is.null(plan$order)) evaluate_in(plan$order, claims, plan$env, "claims")
+  orphans <- which(is.na(owner))
+  if (length(orphans)) {
+    report_orphans(orphans, sum(as.double(amounts[orphans]), na.rm = TRUE), claim_keys, mismatch)
+  }
+  rows <- which(!is.na(owner))
+  book$orphans <- length(orphans)
+  book$claims <- new_claims(amounts[rows], owner[rows], rows, row_times(order, nrow(claims))[rows])
+  book
+}
+
+# An amount such as `paid + deductible` may draw on the policy's columns, but not on those alone.
+with_policy_inputs <- function(claims, table, owner, plan) {
+  for (expr in c(plan$amount, plan$order)) {
+    inputs <- input_names(list(expr), plan$env)
+    if (any(inputs %in% names(claims))) {
+      for (name in setdiff(intersect(inputs, names(table)), names(claims))) {
+        claims <- with_column(claims, name, take_rows(table[[name]], owner))
+      }
+    }
+  }
+  claims
+}
+
+report_orphans <- function(rows, total, keys, mismatch) {
+  which_claims <- "{describe_rows(rows, 'claims')}; {describe_keys(keys, rows)}."
+  if (mismatch == "error") {
+    stop_crm(
+      c("orphan_claims", "mismatch"),
+      "{.arg data} has no policy for {count_of(length(rows), 'claim')}:", which_claims,
+      "Correct the keys, or drop such claims with mismatch = \"keep\" or \"recount\"."
+    )
+  }
+  warn_crm(
+    "orphan_claims",
+    paste(
+      "Dropped {count_of(length(rows), 'claim')} with no policy,",
+      "summing to {format_count(round(total, 2L))}:"
+    ),
+    which_claims
+  )
+}
+
+read_joined <- function(book, amounts, order, plan) {
+  table <- book$table
+  n <- nrow(table)
+  groups <- group_rows(book$keys, n)
+  later <- which(groups$first[groups$index] != seq_len(n))
+  earlier <- groups$first[groups$index[later]]
+  varying <- lapply(table, function(x) later[rows_differ(x, later, earlier)])
+  for (name in intersect(plan$policy_inputs, names(table)[lengths(varying) > 0L])) {
+    stop_varying(name, varying[[name]], book$keys)
+  }
+  if (!is.null(book$selection)) {
+    selected <- if (is.logical(book$selection)) book$selection else seq_len(n) %in% book$selection
+    split <- later[rows_differ(selected, later, earlier)]
+    check_policy_subset(plan, split, book$keys)
+    book$selection <- selected[groups$first]
+  }
+  book$layout <- "joined"
+  book$claims <- new_claims(amounts, groups$index, seq_len(n), row_times(order, n))
+  book$table <- take_rows(new_table(.subset(table, lengths(varying) == 0L), n), groups$first)
+  book$keys <- lapply(book$keys, `[`, groups$first)
+  book$first_rows <- groups$first
+  book
+}
+
+# Whether the rows `a` of a column differ from its rows `b`.
+rows_differ <- function(x, a, b) {
+  both <- take_rows(x, c(a, b))
+  if (!typeof(both) %in% c("logical", "integer", "double", "character")) {
+    same <- function(i, j) identical(take_rows(x, i), take_rows(x, j))
+    return(!as.logical(Map(same, a, b)))
+  }
+  index <- group_rows(list(both), 2L * length(a))$index
+  index[seq_along(a)] != index[length(a) + seq_along(a)]
+}
+
+stop_varying <- function(name, rows, keys) {
+  stop_crm(
+    "claim_covariate",
+    "{.var {name}} must belong to the policy, but it varies among the rows of",
+    "{count_of(length(group_rows(lapply(keys, `[`, rows), length(rows))$first), 'policy', 'policies')}: {describe_keys(keys, rows)}.",
+    "Give it one value a policy, leave it out of the model, or add the period to {.arg by}."
+  )
+}
+
+check_policy_subset <- function(plan, split, keys) {
+  amount_inputs <- setdiff(input_names(list(plan$amount), plan$env), plan$policy_inputs)
+  if (length(split) || any(input_names(list(plan$subset), plan$env) %in% amount_inputs)) {
+    stop_crm(
+      "bad_argument",
+      "{.arg subset} chooses whole policies, so it cannot depend on their claims.",
+      if (length(split)) "It splits {describe_keys(keys, split)}.",
+      "To leave claims out, make their amounts NA or remove their rows, and see {.arg mismatch}."
+    )
+  }
+}

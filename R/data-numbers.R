@@ -1,0 +1,132 @@
+# Counts, amounts, exposures, weights and limits: their storage and their domains.
+
+max_claims_per_policy <- 1e6
+
+# A bare integer or double vector from any numeric storage. `name` is the user's expression.
+as_numbers <- function(x, name, logical = FALSE) {
+  if (inherits(x, "integer64")) {
+    load_methods_for(x)
+    return(as.vector(as.double(x)))
+  }
+  if (is.numeric(x) || (logical && is.logical(x))) {
+    return(if (is.null(attributes(x))) x else as.vector(unclass(x)))
+  }
+  if (is.atomic(x) && all(is.na(x))) {
+    return(rep(NA_real_, length(x)))
+  }
+  if (is.character(x) || is.factor(x)) {
+    stop_text_numbers(x, name)
+  }
+  stop_crm(
+    "not_numeric",
+    "{.var {name}} must hold numbers, but has class {class(x)[1L]}.",
+    if (inherits(x, "difftime")) "Convert it with as.numeric(x, units = \"days\") / 365.25."
+  )
+}
+
+stop_text_numbers <- function(x, name) {
+  text <- iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "byte")
+  odd <- which(!is.na(text) & nzchar(text) & is.na(suppressWarnings(as.numeric(text))))
+  stop_crm(
+    "not_numeric",
+    "{.var {name}} must hold numbers, but arrived as {if (is.factor(x)) 'a factor' else 'text'}.",
+    if (length(odd)) {
+      paste(
+        "R cannot read {count_of(length(odd), 'value')} as a number:",
+        "{describe_value(unique(text[odd]))}."
+      )
+    } else {
+      "It has values such as {describe_value(utils::head(text[!is.na(text)], 3L))}."
+    },
+    "{explain_text_numbers(text[odd])}"
+  )
+}
+
+explain_text_numbers <- function(text) {
+  seen <- function(pattern) any(grepl(pattern, text))
+  if (!length(text)) {
+    "Convert it with as.numeric(as.character(x))."
+  } else if (seen("[$\u00a3\u00a5\u20ac%]|[0-9] ?[A-Z]{3}$|^[A-Z]{3} ?[0-9]")) {
+    "The likely cause is a currency or unit sign. Remove it, as readr::parse_number() does."
+  } else if (seen("[0-9],([0-9]{1,2}|[0-9]{4,})$|[0-9][.][0-9]{3},[0-9]")) {
+    paste(
+      "The likely cause is a decimal comma. Read the file with read.csv2(), or with",
+      "readr::read_csv2() if it also separates thousands."
+    )
+  } else if (seen("[0-9][,.' \u00a0\u2019\u202f][0-9]{3}")) {
+    "The likely cause is a thousands separator. Remove it with gsub(), then use as.numeric()."
+  } else if (seen("^[(].*[0-9][)]$|[0-9]-$")) {
+    "The likely cause is an accounting format for negative numbers."
+  } else {
+    "If these mark missing values, name them in `na.strings` when you read the file."
+  }
+}
+
+# Whether every value lies from `lower` to `upper`. It allocates nothing.
+all_within <- function(x, lower, upper = .Machine$double.xmax) {
+  !length(x) || isTRUE(min(x) >= lower && max(x) <= upper)
+}
+
+# The counts as integers. `where` describes the policies at given positions.
+check_counts <- function(count, name, where) {
+  whole <- if (is.double(count)) round(count) else count
+  if (!all_within(whole, 0) || !identical(whole, count)) {
+    bad <- which(whole < 0 | is.infinite(count) | abs(count - whole) > 1e-8)
+    if (length(bad)) {
+      stop_crm(
+        "bad_count",
+        "The count {.var {name}} must be a whole number, zero or more.",
+        "It is {first_few(count[bad])} for {where(bad)}.",
+        if (any(count[bad] > 0)) {
+          "If it is a rate, give the number of claims, and pass the time at risk as {.arg exposure}."
+        } else {
+          "If a negative code marks an unknown count, make it NA."
+        }
+      )
+    }
+  }
+  check_claim_limit(whole, where)
+  as.integer(whole)
+}
+
+check_claim_limit <- function(count, where) {
+  if (max(0L, count, na.rm = TRUE) > max_claims_per_policy) {
+    stop_crm(
+      "limit",
+      "A policy may have at most {format_count(max_claims_per_policy)} claims.",
+      "Found up to {format_count(max(count, na.rm = TRUE))}, for",
+      "{where(which(count > max_claims_per_policy))}. Check that the count is not an amount."
+    )
+  }
+}
+
+# Exposures, weights and truncation points are finite and not negative. NA passes.
+check_not_negative <- function(x, arg, where) {
+  bad <- if (!all_within(x, 0)) which(x < 0 | is.infinite(x))
+  if (length(bad)) {
+    stop_crm(
+      paste0("bad_", arg),
+      "{.arg {arg}} must be finite and not negative.",
+      "It is {first_few(x[bad])} for {where(bad)}.",
+      if (arg == "exposure") {
+        "Net cancellations against the rows that they reverse, or leave these policies out."
+      } else {
+        "Correct these values, or leave these policies out."
+      }
+    )
+  }
+}
+
+# Each policy's cap lies above its truncation point. NA passes.
+check_limits <- function(censored_at, truncated_at, where) {
+  check_not_negative(truncated_at, "truncated_at", where)
+  bad <- which(censored_at <= (truncated_at %||% 0))
+  if (length(bad)) {
+    stop_crm(
+      "bad_censored_at",
+      "{.arg censored_at} must lie above {if (is.null(truncated_at)) 'zero' else '`truncated_at`'}.",
+      "It is {first_few(censored_at[bad])} for {where(bad)}.",
+      "Give the cap on the ground-up loss, deductible included, and Inf where there is none."
+    )
+  }
+}

@@ -1,0 +1,175 @@
+# From the user's tables to a checked portfolio, a list of class "crm_policies":
+#   blueprint     how to prepare other data in the same way
+#   table, frames the kept policies' columns, and their model frame for each part
+#   count, exposure, weights, censored_at, truncated_at   by policy; all but the count may be NULL
+#   amounts, owner   by claim, sorted by policy and claim order; NA is an unknown amount
+#   n_policies, rows, zero_exposure_rows   the size of the user's policy table, the rows of it that
+#                 are kept (NULL for all), and those left out for having no exposure
+#   na_action, dropped   what was left out, as in glm() and as named counts
+#   mismatch, mismatched, above_cap   the option, the policies that it applied to, and the number of
+#                 amounts that were lowered to their cap
+
+mismatch_choices <- c("error", "keep", "recount")
+
+# `formulas` is a list by part. `columns` holds the unevaluated arguments that are looked up in the
+# data, and `env` is the caller's frame.
+read_portfolio <- function(formulas, data, claims = NULL, by = NULL, columns = list(),
+                           env = parent.frame(), na_action = NULL, mismatch = "error",
+                           zero_truncated = FALSE) {
+  check_choice(mismatch, mismatch_choices)
+  check_flag(zero_truncated)
+  formulas <- check_formulas(formulas)
+  claims <- if (!is.null(claims)) as_table(claims, "claims")
+  table <- if (!is.null(data)) as_table(data, "data")
+  check_by(by, table, claims)
+  table <- table %||% workspace_table(formulas, by, env)
+  check_has_rows(table, "data")
+
+  scope <- new_scope(table, "data", claim_columns = names(claims))
+  blueprint <- bind_blueprint(formulas, columns, by, scope, env, has_data = !is.null(data))
+  claim_scope <- scope_of_claims(claims, scope)
+  blueprint <- bind_responses(blueprint, scope, claim_scope, env)
+  claims <- if (!is.null(claims)) claim_scope$table
+  plan <- reading_plan(blueprint, scope$table, claims)
+  book <- read_layout(scope$table, claims, by, plan, mismatch)
+
+  scope$table <- book$table
+  learnt <- learn_blueprint(blueprint, scope)
+  book$table <- scope$table
+  book <- c(book, list(values = learnt$values), learnt$columns)
+  book <- settle_book(book, learnt$blueprint, plan, na_action, mismatch, zero_truncated)
+  check_can_be_fitted(book)
+  if (length(book$zero_exposure_rows)) {
+    inform_zero_exposure(book)
+  }
+  new_portfolio(book, finish_blueprint(learnt$blueprint, book$values, book$table))
+}
+
+# The same for hold-out data under a stored blueprint. Incomplete policies are left out. The fit's
+# weights are not carried over.
+score_portfolio <- function(blueprint, data, claims = NULL, by = NULL, columns = list(),
+                            env = parent.frame(), mismatch = "error", zero_truncated = FALSE) {
+  check_choice(mismatch, mismatch_choices)
+  claims <- if (!is.null(claims)) as_table(claims, "claims")
+  scope <- new_scope(as_table(data, "data"), "data", claim_columns = names(claims))
+  check_has_rows(scope$table, "data")
+  check_by(by %||% blueprint$by, scope$table, claims)
+  claim_scope <- scope_of_claims(claims, scope)
+  scoring <- override_columns(blueprint, columns, scope, claim_scope, env)
+  claims <- if (!is.null(claims)) claim_scope$table
+  plan <- reading_plan(scoring, scope$table, claims)
+  book <- read_layout(scope$table, claims, by %||% blueprint$by, plan, mismatch, is.null(by))
+  book$values <- repeat_covariates(blueprint, book$table, "data")
+  book <- c(book, repeat_columns(scoring, policy_columns, book$table, "data"))
+  book <- settle_book(book, blueprint, plan, stats::na.exclude, mismatch, zero_truncated)
+  new_portfolio(book, blueprint)
+}
+
+settle_book <- function(book, blueprint, plan, na_action, mismatch, zero_truncated) {
+  book$n_policies <- nrow(book$table)
+  book$on_mismatch <- mismatch
+  if (!is.null(plan$count)) {
+    book$freq_name <- expression_name(plan$count)
+    count <- evaluate_in(plan$count, book$table, plan$env)
+    book$count <- as_numbers(count, book$freq_name, logical = TRUE)
+    check_one_per_row(length(book$count), book$freq_name, book$n_policies)
+  }
+  book <- select_policies(book, blueprint, na_action, mismatch)
+  book <- drop_zero_exposure(reconcile_claims(book, mismatch))
+  if (zero_truncated && !all_within(book$count, 1L)) {
+    stop_crm(
+      "zero_count",
+      "With zero_truncated = TRUE every policy needs a claim, but there is none for",
+      "{describe_policies(book, which(book$count == 0L))}.",
+      "Leave these policies out with {.arg subset}, or set zero_truncated = FALSE."
+    )
+  }
+  apply_limits(book)
+}
+
+check_can_be_fitted <- function(book) {
+  if (nrow(book$table) == 0L) {
+    stop_crm(
+      "no_rows",
+      "None of the {count_of(book$n_policies, 'policy', 'policies')} is left to fit.",
+      if (length(book$incomplete)) "There are missing values in {.var {book$incomplete}}.",
+      "Check {.arg subset}, missing values, and zero weights or exposures."
+    )
+  }
+  if (nrow(book$claims) == 0L || max(book$count) == 0L) {
+    stop_crm(
+      "no_claims",
+      "No policy has a claim with a known amount {.var {book$amount_name}}, so there is nothing to fit.",
+      if (book$orphans > 0L) "No claim matches a policy: check {.arg by}."
+    )
+  }
+}
+
+inform_zero_exposure <- function(book) {
+  book$rows <- book$zero_exposure_rows
+  inform_crm(
+    "zero_exposure",
+    "Left out for having zero exposure and no claims: {describe_policies(book, seq_along(book$rows))}."
+  )
+}
+
+new_portfolio <- function(book, blueprint) {
+  where <- function(positions) describe_policies(book, positions)
+  structure(
+    list(
+      blueprint = blueprint, table = book$table,
+      frames = model_frames(blueprint, book$values, nrow(book$table), where),
+      count = book$count, exposure = book$exposure, weights = book$weights,
+      censored_at = book$censored_at, truncated_at = book$truncated_at,
+      amounts = book$claims$amount, owner = book$claims$owner,
+      n_policies = book$n_policies, rows = book[["rows"]],
+      zero_exposure_rows = book$zero_exposure_rows, na_action = na_action_record(book),
+      dropped = c(
+        book$dropped, zero_exposure = length(book$zero_exposure_rows), orphan_claims = book$orphans
+      ),
+      mismatch = book$on_mismatch, mismatched = book$mismatched, above_cap = book$above_cap
+    ),
+    class = "crm_policies"
+  )
+}
+
+# The policies at `rows`, which may repeat. The levels stay those of the whole portfolio.
+subset_portfolio <- function(portfolio, rows) {
+  n <- length(portfolio$count)
+  rows <- seq_len(n)[rows]
+  kept <- claims_of(portfolio$owner, rows, n)
+  portfolio$amounts <- portfolio$amounts[kept$index]
+  portfolio$owner <- kept$owner
+  for (field in c("table", "count", policy_columns)) {
+    portfolio[field] <- list(take_rows(portfolio[[field]], rows))
+  }
+  portfolio$frames <- lapply(portfolio$frames, function(frame) {
+    structure(take_rows(frame, rows), terms = attr(frame, "terms"))
+  })
+  portfolio$rows <- policy_rows(portfolio, rows)
+  portfolio["na_action"] <- list(NULL)
+  recount_mismatched(portfolio)
+}
+
+# The same policies with other claims, such as simulated ones.
+replace_claims <- function(portfolio, count, amounts, owner) {
+  stopifnot(length(count) == length(portfolio$count), length(amounts) == length(owner))
+  sorted <- order(owner)
+  portfolio$count <- as.integer(count)
+  portfolio$owner <- as.integer(owner)[sorted]
+  portfolio$amounts <- as.double(amounts)[sorted]
+  if (!is.null(portfolio$censored_at)) {
+    portfolio$amounts <- pmin(portfolio$amounts, portfolio$censored_at[portfolio$owner])
+  }
+  name <- response_names(portfolio$blueprint)[["freq"]]
+  if (name %in% names(portfolio$table)) {
+    portfolio$table <- with_column(portfolio$table, name, portfolio$count)
+  }
+  recount_mismatched(portfolio)
+}
+
+recount_mismatched <- function(portfolio) {
+  known <- tabulate(portfolio$owner[!is.na(portfolio$amounts)], length(portfolio$count))
+  portfolio$mismatched <- sum(known != portfolio$count)
+  portfolio
+}
