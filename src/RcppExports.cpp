@@ -11,6 +11,16 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// core_flatten_amounts
+SEXP core_flatten_amounts(SEXP column);
+RcppExport SEXP _copulaCRM_core_flatten_amounts(SEXP columnSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type column(columnSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_flatten_amounts(column));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_group_rows
 Rcpp::List core_group_rows(const Rcpp::List& columns, int rows);
 RcppExport SEXP _copulaCRM_core_group_rows(SEXP columnsSEXP, SEXP rowsSEXP) {
@@ -128,6 +138,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_copulaCRM_core_flatten_amounts", (DL_FUNC) &_copulaCRM_core_flatten_amounts, 1},
     {"_copulaCRM_core_group_rows", (DL_FUNC) &_copulaCRM_core_group_rows, 2},
     {"_copulaCRM_core_hardware_threads", (DL_FUNC) &_copulaCRM_core_hardware_threads, 0},
     {"_copulaCRM_core_amount_log_density", (DL_FUNC) &_copulaCRM_core_amount_log_density, 3},
