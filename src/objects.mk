@@ -18,3 +18,5 @@ CORE += core/margins/registry.o
 CORE += core/margins/panjer.o
 BINDINGS += bindings-convert.o
 BINDINGS += bindings-margins.o
+CORE += core/likelihood/design.o
+BINDINGS += bindings-design.o

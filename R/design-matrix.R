@@ -1,0 +1,151 @@
+# Sparse design matrices. The columns are those of model.matrix(), but the dense matrix is never
+# formed: a term is coded once for each combination of its factors, and scaled by its numbers.
+
+max_design_columns <- 5000L
+
+# The design of rows `rows` of one part's model frame: a list of `names`, `assign` (the term of each
+# column), `rows`, the entries by row (`start`, `column`, `value`, counted from 0), `offset`, and
+# `centre`. With `centre = TRUE` and an intercept, columns that involve no factor have `centre`
+# subtracted, which keeps a covariate such as the calendar year well conditioned.
+design_matrix <- function(frame, contrasts, rows = NULL, centre = FALSE,
+                          threads = default_threads()) {
+  terms <- attr(frame, "terms")
+  n <- if (is.null(rows)) nrow(frame) else length(rows)
+  variables <- if (is.null(rows)) as.list(frame) else lapply(frame, take_rows, rows)
+  check_design_width(variables, terms)
+  blocks <- lapply(term_variables(terms), function(used) term_block(variables[used], n))
+  coded <- code_blocks(blocks, variables, terms, contrasts)
+  assign <- attr(coded, "assign")
+  centre <- centre && attr(terms, "intercept") == 1L
+  centres <- numeric(ncol(coded))
+  table_rows <- 0L
+  for (i in seq_along(blocks)) {
+    block <- blocks[[i]]
+    columns <- which(assign == i - attr(terms, "intercept"))
+    block$table <- coded[table_rows + seq_along(block$first), columns, drop = FALSE]
+    table_rows <- table_rows + length(block$first)
+    block$first_column <- columns[1L] - 1L
+    if (centre && block$numeric) {
+      block <- centre_block(block)
+      centres[columns] <- block$centre
+    }
+    blocks[[i]] <- block
+  }
+  entries <- core_design_entries(blocks, n, threads)
+  if (is.null(entries)) {
+    stop_crm("too_large", "The design matrix has more than 2,147,483,647 non-zero entries.")
+  }
+  offsets <- variables[attr(terms, "offset")]
+  c(entries, list(
+    names = colnames(coded) %||% character(), assign = assign, rows = n, centre = centres,
+    offset = if (length(offsets)) as.double(Reduce(`+`, offsets))
+  ))
+}
+
+take_rows <- function(x, rows) {
+  if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
+}
+
+# The positions of each term's variables, the intercept's (none) first.
+term_variables <- function(terms) {
+  factors <- attr(terms, "factors")
+  used <- lapply(seq_along(attr(terms, "term.labels")), function(j) which(factors[, j] > 0L))
+  c(if (attr(terms, "intercept") == 1L) list(integer()), used)
+}
+
+check_design_width <- function(variables, terms) {
+  sizes <- vapply(variables, function(x) max(nlevels(x), NCOL(x)), 0)
+  widths <- vapply(term_variables(terms), function(used) prod(sizes[used]), 0)
+  if (sum(widths) > max_design_columns) {
+    stop_crm(
+      "too_large",
+      paste(
+        "A formula makes about {format_count(sum(widths))} columns, and the limit is",
+        "{format_count(max_design_columns)}."
+      ),
+      paste(
+        "The widest term is {.code {labels(terms)[which.max(widths) - attr(terms, 'intercept')]}}.",
+        "Is it a key, or a number that was read as text?"
+      )
+    )
+  }
+}
+
+# One term as the distinct rows of its factors and matrices, and the product of its plain numbers.
+term_block <- function(variables, n) {
+  plain <- vapply(variables, is_plain_number, NA)
+  block <- if (all(plain)) list(first = 1L) else group_rows(unname(variables[!plain]), n)
+  if (any(plain)) block$multiplier <- Reduce(`*`, lapply(variables[plain], as.double))
+  block$numeric <- length(variables) > 0L && !any(vapply(variables, is.factor, NA))
+  block
+}
+
+is_plain_number <- function(x) !is.factor(x) && !is.matrix(x)
+
+# model.matrix() of the blocks' distinct rows, one block below the other, with plain numbers at 1.
+code_blocks <- function(blocks, variables, terms, contrasts) {
+  rows <- as.integer(unlist(lapply(blocks, `[[`, "first")))
+  stacked <- lapply(variables, function(x) {
+    if (is_plain_number(x)) rep(1, length(rows)) else take_rows(x, rows)
+  })
+  stacked <- structure(stacked, class = "data.frame", row.names = .set_row_names(length(rows)))
+  attr(stacked, "terms") <- terms
+  stats::model.matrix(terms, stacked, if (length(contrasts)) contrasts)
+}
+
+centre_block <- function(block) {
+  if (is.null(block$index)) {
+    block$centre <- mean(block$multiplier)
+    block$multiplier <- block$multiplier - block$centre
+  } else if (is.null(block$multiplier)) {
+    block$centre <- colMeans(block$table)
+    block$table <- sweep(block$table, 2L, block$centre)
+  } else {
+    block$centre <- 0
+  }
+  block
+}
+
+# The design of a frame's distinct rows, with `index`, the row of each policy.
+grouped_design <- function(frame, contrasts, rows = NULL, ...) {
+  variables <- if (is.null(rows)) as.list(frame) else lapply(frame, take_rows, rows)
+  groups <- group_rows(unname(variables), if (is.null(rows)) nrow(frame) else length(rows))
+  first <- if (is.null(rows)) groups$first else rows[groups$first]
+  c(design_matrix(frame, contrasts, first, ...), list(index = groups$index))
+}
+
+# The linear predictor of each of the design's rows. An aliased (NA) coefficient counts as zero.
+design_predictor <- function(design, coefficients) {
+  coefficients[is.na(coefficients)] <- 0
+  core_design_predictor(design, coefficients)
+}
+
+# The ordinary, uncentred matrix.
+dense_design <- function(design) {
+  dense <- matrix(0, design$rows, length(design$names), dimnames = list(NULL, design$names))
+  dense[cbind(rep.int(seq_len(design$rows), diff(design$start)), design$column + 1L)] <-
+    design$value
+  if (any(design$centre != 0)) dense <- sweep(dense, 2L, design$centre, `+`)
+  dense
+}
+
+# Which columns are combinations of earlier ones, from the matrix X'WX. Like glm(), it keeps the
+# first of a dependent set.
+aliased_columns <- function(cross, tolerance = 1e-11) {
+  size <- sqrt(diag(cross))
+  aliased <- size == 0
+  cross <- cross / outer(size, size)
+  root <- matrix(0, ncol(cross), ncol(cross))
+  kept <- integer()
+  for (j in which(!aliased)) {
+    k <- length(kept)
+    along <- if (k > 0L) backsolve(root, cross[kept, j], k = k, transpose = TRUE)
+    left <- 1 - sum(along^2)
+    aliased[j] <- left < tolerance
+    if (!aliased[j]) {
+      root[seq_len(k + 1L), k + 1L] <- c(along, sqrt(left))
+      kept <- c(kept, j)
+    }
+  }
+  aliased
+}

@@ -1,0 +1,75 @@
+# The built-in families. The mathematics is in src/core/margins, under the same names.
+#
+# label:       the name in print.
+# location:    what the linear predictor models.
+# parameters:  the domain (see parameter_domains) of each other parameter, in the C++ order.
+# start:       starting values. For counts, it takes the overdispersion `d` in variance = mean +
+#              d mean^2. For amounts, it takes the summary of residual_summary() and returns the
+#              parameters and `shift`, the log location less the mean log amount.
+
+new_family <- function(kind, label, location, parameters = character(), start) {
+  list(kind = kind, label = label, location = location, parameters = parameters, start = start)
+}
+
+builtin_families <- list(
+  poisson = new_family("count", "Poisson", "mean", start = function(d) numeric()),
+  negbin = new_family(
+    "count", "negative binomial", "mean", c(size = "size"),
+    function(d) c(size = 1 / min(max(d, 0.05), 5))
+  ),
+  gamma = new_family("amount", "gamma", "mean", c(shape = "shape"), function(r) {
+    # Thom's approximation to the maximum likelihood estimate.
+    c(shift = r$log_mean, shape = (1 + sqrt(1 + 4 * r$log_mean / 3)) / (4 * r$log_mean))
+  }),
+  lognormal = new_family(
+    "amount", "lognormal", "median", c(sdlog = "shape"), function(r) c(shift = 0, sdlog = r$sd)
+  ),
+  invgauss = new_family("amount", "inverse Gaussian", "mean", c(shape = "positive"), function(r) {
+    c(shift = r$log_mean, shape = r$level / (r$mean_inverse - exp(-r$log_mean)))
+  }),
+  weibull = new_family("amount", "Weibull", "scale", c(shape = "shape"), function(r) {
+    # No residual starts so far out that its exp(-y^shape) swamps the others.
+    shape <- min(pi / sqrt(6) / r$sd, 4 / r$max)
+    c(shift = -digamma(1) / shape, shape = shape)
+  }),
+  pareto = new_family(
+    "amount", "Pareto", "scale", c(shape = "shape"), function(r) c(shift = 1, shape = 2)
+  ),
+  burr = new_family(
+    "amount", "Burr", "scale", c(shape1 = "shape", shape2 = "shape"),
+    function(r) c(shift = 0, shape1 = 1, shape2 = pi / sqrt(3) / r$sd)
+  ),
+  gb2 = new_family(
+    "amount", "GB2", "scale", c(shape1 = "shape", shape2 = "shape", shape3 = "shape"),
+    function(r) c(shift = 0, shape1 = 1, shape2 = pi / sqrt(3) / r$sd, shape3 = 1)
+  )
+)
+
+family_names <- function(kind) {
+  names(Filter(function(family) family$kind == kind, builtin_families))
+}
+
+# A model holds a built-in family by name, and a user's as the object from crm_family().
+check_family <- function(family, kind, arg) {
+  if (!inherits(family, "crm_family")) {
+    return(check_choice(family, family_names(kind), arg))
+  }
+  if (family$kind != kind) {
+    stop_crm("bad_argument", "{.arg {arg}} needs a family for {kind}s, not for {family$kind}s.")
+  }
+  family
+}
+
+family_entry <- function(family) {
+  if (is.character(family)) builtin_families[[family]] else family
+}
+
+# A family at given coefficients, as the C++ core takes it.
+core_family <- function(family, coefficients) {
+  parameters <- coefficients[names(family_entry(family)$parameters)]
+  if (is.character(family)) {
+    list(name = family, parameters = as.double(parameters))
+  } else {
+    list(callbacks = user_callbacks(family, parameters), scale = family$scale)
+  }
+}

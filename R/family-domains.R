@@ -1,0 +1,49 @@
+# Where a parameter may lie, and the scales on which it is handled.
+#
+# valid, text:  whether a value is allowed, and that in words.
+# wald:         a map onto the whole line, for intervals and draws: `to`, `from` and `slope`, the
+#               derivative of the parameter in its image, as a function of the parameter.
+# working:      the optimiser's map, in the same form.
+# box:          how far the optimiser may go, in the parameter's own units.
+# limit:        the valid value that the box's upper end stands for, if any.
+
+log_map <- list(to = log, from = exp, slope = identity)
+
+# log(1 + 1 / x) brings infinity to 0, where the likelihood is smooth and an optimiser can arrive.
+reciprocal_map <- list(
+  to = function(x) log1p(1 / x),
+  from = function(w) 1 / expm1(w),
+  slope = function(x) -x * (1 + x)
+)
+
+new_domain <- function(text, valid, wald, box, working = wald, limit = NULL) {
+  list(text = text, valid = valid, wald = wald, working = working, box = box, limit = limit)
+}
+
+positive_domain <- function(box) {
+  new_domain("positive and finite", function(x) x > 0 && x < Inf, log_map, box)
+}
+
+unbounded_domain <- function(box) {
+  new_domain("positive (Inf is allowed)", function(x) x > 0, log_map, box, reciprocal_map, Inf)
+}
+
+parameter_domains <- list(
+  real = new_domain(
+    "finite", is.finite, list(to = identity, from = identity, slope = function(x) 1), c(-Inf, Inf)
+  ),
+  unit = new_domain(
+    "between 0 and 1", function(x) x > 0 && x < 1,
+    list(to = stats::qlogis, from = stats::plogis, slope = function(x) x * (1 - x)),
+    c(1e-8, 1 - 1e-8)
+  ),
+  correlation = new_domain(
+    "between -1 and 1", function(x) abs(x) < 1,
+    list(to = atanh, from = tanh, slope = function(x) 1 - x^2), c(-1, 1) * (1 - 1e-6)
+  ),
+  positive = positive_domain(c(0, Inf)),
+  # A shape has no units, so beyond these values a family is one of its limiting forms.
+  shape = positive_domain(c(1e-3, 1e4)),
+  size = unbounded_domain(c(1e-6, 1e6)),
+  df = unbounded_domain(c(0.2, 1000))
+)

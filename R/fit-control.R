@@ -1,0 +1,53 @@
+#' Settings of a fit
+#'
+#' The fit maximises the likelihood with [stats::optim()] (L-BFGS-B, exact gradients), starting from
+#' the independent fit, in coordinates that the observed information makes round. It repeats that
+#' with fresh coordinates until a Newton step would gain less than `tolerance`.
+#'
+#' @param threads A whole number: the threads to use. More than the machine's cores are not used.
+#'   Results do not depend on it. The option `copulaCRM.threads` sets the default, and also the
+#'   threads of prediction, simulation and risk measures.
+#' @param maxit A whole number: the most evaluations of the gradient by the optimiser, in each of
+#'   the independent and the joint fit.
+#' @param tolerance A positive number: the log-likelihood that may be left to gain. At `1e-8` the
+#'   estimates are within 0.02% of a standard error of the maximum.
+#' @param lean `TRUE` or `FALSE`: whether to drop the policies and claims from the fit. A lean fit
+#'   is small, and summarises, predicts and simulates given `newdata`. It has no residuals and
+#'   cannot be refitted.
+#' @param trace `TRUE` or `FALSE`: whether to report the log-likelihood as the fit proceeds.
+#' @param ... Not used.
+#' @return A list of class `crm_control`, for the `control` argument of [copulaCRM()].
+#' @examples
+#' crm_control(threads = 1, lean = TRUE)
+#' @export
+crm_control <- function(threads = getOption("copulaCRM.threads", 2), maxit = 1000, tolerance = 1e-8,
+                        lean = FALSE, trace = FALSE, ...) {
+  check_no_dots(...)
+  structure(
+    list(
+      threads = usable_threads(threads, "threads"),
+      maxit = check_number(maxit, 0, 1e6, whole = TRUE),
+      tolerance = check_number(tolerance, 0, open = TRUE),
+      lean = check_flag(lean),
+      trace = check_flag(trace)
+    ),
+    class = "crm_control"
+  )
+}
+
+# As glm() does, this takes a plain list too.
+check_control <- function(control) {
+  if (!is.list(control)) {
+    stop_crm("bad_argument", "{.arg control} must come from {.fn crm_control}.")
+  }
+  do.call(crm_control, unclass(control), quote = TRUE)
+}
+
+default_threads <- function() {
+  usable_threads(getOption("copulaCRM.threads", 2), "options(copulaCRM.threads)")
+}
+
+usable_threads <- function(threads, arg) {
+  check_number(threads, 1, whole = TRUE, arg = arg)
+  as.integer(min(threads, max(core_hardware_threads(), 1L)))
+}

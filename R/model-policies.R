@@ -1,0 +1,86 @@
+# From a model and a table of policies to each policy's distribution.
+
+# Checked policies with their design matrices: `n`, `table`, `missing`, `exposure`, and `parts`,
+# which holds a grouped_design() for each part. With `limits`, also `censored_at` and
+# `truncated_at`.
+model_design <- function(object, newdata = NULL, limits = FALSE) {
+  table <- newdata %||% model_data(object)
+  design <- read_newdata(check_model(object)$blueprint, table, limits = limits)
+  design$parts <- lapply(stats::setNames(nm = spec_parts(object$spec)), function(part) {
+    grouped_design(design$frames[[part]], object$blueprint$contrasts[[part]])
+  })
+  design$table <- table
+  design
+}
+
+model_data <- function(object) {
+  check_model(object)$data %||% stop_crm(
+    "lean_model", "This model is lean: it does not hold its policies.",
+    "Give {.arg newdata}, or fit it without {.code crm_control(lean = TRUE)}."
+  )
+}
+
+# What sets each policy's distribution: `count_mean` (of the untruncated count), `probability` of
+# having claims, and `location` of the amounts; and `frequency`, the expected count. `shift` is
+# added to the linear predictors of the parts that it names.
+policy_parameters <- function(object, design, shift = NULL) {
+  predictor <- function(part) {
+    eta <- design_predictor(design$parts[[part]], part_coefficients(object, part))
+    if (part %in% names(shift)) eta + shift[[part]] else eta
+  }
+  count_mean <- part_means(object$spec, "freq", predictor("freq"), design)
+  if (!is.null(design$exposure)) count_mean <- count_mean * design$exposure
+  zero <- zero_part(object$spec)
+  eta <- if (length(zero)) predictor(zero)[design$parts[[zero]]$index]
+  parameters <- c(
+    list(count_mean = count_mean),
+    claim_probabilities(object, count_mean, eta, design$exposure),
+    list(location = part_means(object$spec, "sev", predictor("sev"), design))
+  )
+  if (length(design$missing)) lapply(parameters, replace, design$missing, NA) else parameters
+}
+
+# The inverse link of a part's distinct predictors, for each policy.
+part_means <- function(spec, part, eta, design) {
+  means <- part_link(spec, part)$from(eta)
+  invalid <- !is.na(eta) & (!is.finite(means) | (part == "sev" & means == 0))
+  if (any(invalid)) {
+    rows <- setdiff(which(invalid[design$parts[[part]]$index]), design$missing)
+    if (length(rows)) {
+      stop_crm(
+        "outside_domain",
+        paste(
+          "The {spec$link[[part]]} link of the {part} part gives no positive, finite value for",
+          "{length(rows)} polic{?y/ies}, in rows {first_few(rows)}."
+        ),
+        "Their covariates lie outside the range that these coefficients can describe."
+      )
+    }
+  }
+  means[design$parts[[part]]$index]
+}
+
+# `eta` is the predictor of the hurdle or inflation part.
+claim_probabilities <- function(object, count_mean, eta, exposure) {
+  spec <- object$spec
+  family <- core_family(spec$freq_family, object$coefficients)
+  live <- if (anyNA(count_mean) || any(count_mean == 0)) which(count_mean > 0)
+  positive <- count_mean
+  if (is.null(live)) {
+    positive <- exp(core_count_log_positive(family, log(count_mean)))
+  } else {
+    positive[live] <- exp(core_count_log_positive(family, log(count_mean[live])))
+  }
+  if (spec$zeros == "plain") {
+    return(list(probability = positive, frequency = count_mean))
+  }
+  probability <- switch(spec$zeros,
+    hurdle = part_link(spec, "hurdle")$from(eta + log(exposure %||% 1)),
+    inflation = part_link(spec, "inflation")$complement(eta) * positive,
+    truncated = rep(1, length(positive))
+  )
+  given_claims <- count_mean / positive
+  idle <- which(count_mean == 0)
+  probability[idle] <- given_claims[idle] <- 0
+  list(probability = probability, frequency = probability * given_claims)
+}
