@@ -9,6 +9,26 @@ core_group_rows <- function(columns, rows) {
     .Call(`_copulaCRM_core_group_rows`, columns, rows)
 }
 
+core_design_entries <- function(blocks, rows, threads) {
+    .Call(`_copulaCRM_core_design_entries`, blocks, rows, threads)
+}
+
+core_design_predictor <- function(design, coefficients) {
+    .Call(`_copulaCRM_core_design_predictor`, design, coefficients)
+}
+
+core_design_sums <- function(design, weights) {
+    .Call(`_copulaCRM_core_design_sums`, design, weights)
+}
+
+core_design_cross <- function(design, weights, threads) {
+    .Call(`_copulaCRM_core_design_cross`, design, weights, threads)
+}
+
+core_group_sums <- function(x, index, groups) {
+    .Call(`_copulaCRM_core_group_sums`, x, index, groups)
+}
+
 core_hardware_threads <- function() {
     .Call(`_copulaCRM_core_hardware_threads`)
 }

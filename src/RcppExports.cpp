@@ -32,6 +32,64 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_design_entries
+SEXP core_design_entries(const Rcpp::List& blocks, int rows, int threads);
+RcppExport SEXP _copulaCRM_core_design_entries(SEXP blocksSEXP, SEXP rowsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_design_entries(blocks, rows, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_design_predictor
+Rcpp::NumericVector core_design_predictor(const Rcpp::List& design, const Rcpp::NumericVector& coefficients);
+RcppExport SEXP _copulaCRM_core_design_predictor(SEXP designSEXP, SEXP coefficientsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type coefficients(coefficientsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_design_predictor(design, coefficients));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_design_sums
+Rcpp::NumericVector core_design_sums(const Rcpp::List& design, const Rcpp::NumericVector& weights);
+RcppExport SEXP _copulaCRM_core_design_sums(SEXP designSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_design_sums(design, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_design_cross
+Rcpp::NumericMatrix core_design_cross(const Rcpp::List& design, const Rcpp::NumericVector& weights, int threads);
+RcppExport SEXP _copulaCRM_core_design_cross(SEXP designSEXP, SEXP weightsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_design_cross(design, weights, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_group_sums
+Rcpp::NumericVector core_group_sums(const Rcpp::NumericVector& x, const Rcpp::IntegerVector& index, int groups);
+RcppExport SEXP _copulaCRM_core_group_sums(SEXP xSEXP, SEXP indexSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type index(indexSEXP);
+    Rcpp::traits::input_parameter< int >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_group_sums(x, index, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_hardware_threads
 int core_hardware_threads();
 RcppExport SEXP _copulaCRM_core_hardware_threads() {
@@ -140,6 +198,11 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_flatten_amounts", (DL_FUNC) &_copulaCRM_core_flatten_amounts, 1},
     {"_copulaCRM_core_group_rows", (DL_FUNC) &_copulaCRM_core_group_rows, 2},
+    {"_copulaCRM_core_design_entries", (DL_FUNC) &_copulaCRM_core_design_entries, 3},
+    {"_copulaCRM_core_design_predictor", (DL_FUNC) &_copulaCRM_core_design_predictor, 2},
+    {"_copulaCRM_core_design_sums", (DL_FUNC) &_copulaCRM_core_design_sums, 2},
+    {"_copulaCRM_core_design_cross", (DL_FUNC) &_copulaCRM_core_design_cross, 3},
+    {"_copulaCRM_core_group_sums", (DL_FUNC) &_copulaCRM_core_group_sums, 3},
     {"_copulaCRM_core_hardware_threads", (DL_FUNC) &_copulaCRM_core_hardware_threads, 0},
     {"_copulaCRM_core_amount_log_density", (DL_FUNC) &_copulaCRM_core_amount_log_density, 3},
     {"_copulaCRM_core_amount_score", (DL_FUNC) &_copulaCRM_core_amount_score, 3},
