@@ -1,5 +1,6 @@
 #include "core/numeric/normal.h"
 
+#include <array>
 #include <boost/math/special_functions/erf.hpp>
 
 #include "core/numeric/boost_policy.h"
@@ -18,7 +19,36 @@ double far_tail_series(double z) {
   return sum;
 }
 
+// Taylor series of Mills' ratio M around evenly spaced points. M' = z M - 1 gives their terms.
+struct MillsTable {
+  static constexpr int kPerUnit = 16;
+  static constexpr int kReach = 12;
+  static constexpr int kTerms = 8;
+  std::array<std::array<double, kTerms>, kPerUnit * kReach> terms{};
+
+  MillsTable() {
+    for (std::size_t i = 0; i < terms.size(); ++i) {
+      const double z = (static_cast<double>(i) + 0.5) / kPerUnit;
+      std::array<double, kTerms>& term = terms[i];
+      term[0] = normal_cdf(-z) / normal_density(z);
+      term[1] = z * term[0] - 1;
+      for (int j = 2; j < kTerms; ++j) term[j] = (z * term[j - 1] + term[j - 2]) / j;
+    }
+  }
+};
+
 }  // namespace
+
+double mills_ratio(double z) {
+  static const MillsTable table;
+  if (!(z >= 0 && z < MillsTable::kReach)) return 1 / normal_hazard(z);
+  const int i = static_cast<int>(z * MillsTable::kPerUnit);
+  const double h = z - (i + 0.5) / MillsTable::kPerUnit;
+  const double square = h * h;
+  const auto& term = table.terms[i];
+  return term[0] + h * term[1] + square * (term[2] + h * term[3]) +
+         square * square * (term[4] + h * term[5] + square * (term[6] + h * term[7]));
+}
 
 double normal_log_cdf(double z) {
   if (z > 0) return std::log1p(-normal_cdf(-z));

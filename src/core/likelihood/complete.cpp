@@ -1,0 +1,156 @@
+#include "core/likelihood/complete.h"
+
+#include "core/copula/correlation.h"
+#include "core/numeric/normal.h"
+
+namespace crm {
+namespace {
+
+// Given the amounts, the count's score has mean rho1 1'C^-1 z, and a variance proportional to
+// 1 - rho1^2 1'C^-1 1. These are the derivatives of the term in that mean, in the logarithm of the
+// standard deviation, and in z'C^-1 z.
+struct Adjoints {
+  double mean = 0;
+  double log_sd = 0;
+  double form = 0;
+};
+
+// Adds what the term owes to rho1 and rho2 through the forms.
+void add_correlation_slopes(double rho1, const QuadraticForms& forms, const Adjoints& by,
+                            Term& term) {
+  const double by_explained = -by.log_sd / (2 * (1 - rho1 * rho1 * forms.ones_ones.value));
+  for (int i = 0; i < 2; ++i) {
+    term.by[kByRho1 + i] += -0.5 * forms.log_determinant.slope[i] +
+                            by.form * forms.scores_scores.slope[i] +
+                            by.mean * rho1 * forms.ones_scores.slope[i] +
+                            by_explained * rho1 * rho1 * forms.ones_ones.slope[i];
+  }
+  term.by[kByRho1] +=
+      by.mean * forms.ones_scores.value + by_explained * 2 * rho1 * forms.ones_ones.value;
+}
+
+Term gaussian_term(const Copula& copula, const KnownAmounts& amounts, const CountStep& step,
+                   double* z) {
+  const std::size_t k = amounts.size;
+  double* solved_z = z + k;
+  double* solved_ones = z + 2 * k;
+  double squares = 0;
+  for (std::size_t j = 0; j < k; ++j) {
+    z[j] = amounts.latents[j].score.value;
+    squares += z[j] * z[j];
+  }
+  const QuadraticForms forms =
+      quadratic_forms(copula, k, z, amounts.positions, solved_z, solved_ones);
+  const double rho1 = copula.rho1;
+  const double mean = rho1 * forms.ones_scores.value;
+  const double per_sd = 1 / std::sqrt(1 - rho1 * rho1 * forms.ones_ones.value);
+  const double lower = (step.lower.score.value - mean) * per_sd;
+  const double upper = (step.upper.score.value - mean) * per_sd;
+  const NormalInterval interval = normal_interval(lower, upper);
+
+  Term term;
+  term.value = interval.log_probability +
+               0.5 * (squares - forms.scores_scores.value - forms.log_determinant.value);
+  Adjoints by{-(interval.by_lower + interval.by_upper) * per_sd, 0, -0.5};
+  if (std::isfinite(lower)) {
+    by.log_sd -= lower * interval.by_lower;
+    term.add_slopes(kByCount, interval.by_lower * per_sd, step.lower.score);
+  }
+  if (std::isfinite(upper)) {
+    by.log_sd -= upper * interval.by_upper;
+    term.add_slopes(kByCount, interval.by_upper * per_sd, step.upper.score);
+  }
+  add_correlation_slopes(rho1, forms, by, term);
+  for (std::size_t j = 0; j < k; ++j) {
+    term.add_slopes(kByAmount, z[j] - solved_z[j] + by.mean * rho1 * solved_ones[j],
+                    amounts.latents[j].score);
+  }
+  return term;
+}
+
+// One end of the count's step as a normal score given the amounts. Its slopes are in the end's own
+// stretched score, df, the mean and the log standard deviation.
+Dual student_end(const LatentScale& scale, std::size_t k, double stretched, double shift,
+                 double mean, double sd) {
+  if (std::isinf(stretched)) return stretched;
+  Dual standard;  // The stretched score of (t - mean) / sd.
+  if (std::abs(stretched) - shift < 300) {
+    const Dual t = shifted_sinh(stretched, shift);
+    const double x = (t.value - mean) / sd;
+    const double slope = 1 / std::sqrt(1 + x * x);
+    standard.value = std::asinh(x);
+    standard.slope = {slope * t.slope[0] / sd, 0, -slope / sd, -slope * x};
+  } else {  // The mean is nothing beside so large a score, and asinh is a logarithm.
+    const double sign = std::copysign(1.0, stretched);
+    standard.value = stretched - sign * (shift + std::log(sd));
+    standard.slope = {1, 0, 0, -sign};
+  }
+  const Dual normal = scale.conditional_normal(standard.value, k);
+  Dual result = chain(normal.value, normal.slope[0], standard);
+  result.slope[1] = normal.slope[1];
+  return result;
+}
+
+Term student_term(const LatentScale& scale, const KnownAmounts& amounts, const CountStep& step,
+                  double* t) {
+  const std::size_t k = amounts.size;
+  double* solved_t = t + k;
+  double* solved_ones = t + 2 * k;
+  double* stretch = t + 3 * k;
+  double largest = 0;
+  for (std::size_t j = 0; j < k; ++j) {
+    largest = std::max(largest, std::abs(amounts.latents[j].score.value));
+  }
+  const double shift = overflow_shift(largest);
+  for (std::size_t j = 0; j < k; ++j) {
+    const Dual score = shifted_sinh(amounts.latents[j].score.value, shift);
+    t[j] = score.value;
+    stretch[j] = score.slope[0];
+  }
+  const QuadraticForms forms =
+      quadratic_forms(scale.copula(), k, t, amounts.positions, solved_t, solved_ones);
+  const double rho1 = scale.copula().rho1;
+  const double df = scale.copula().df;
+  const double total_df = df + static_cast<double>(k);
+  const double shrink = shift > 0 ? std::exp(-2 * shift) : 1;
+  const double radius = df * shrink + forms.scores_scores.value;
+  const double log_kernel =
+      shift > 0 ? std::log(radius / df) + 2 * shift : std::log1p(forms.scores_scores.value / df);
+  const double mean = rho1 * forms.ones_scores.value;
+  const double sd = std::sqrt((1 - rho1 * rho1 * forms.ones_ones.value) * radius / total_df);
+  const Dual lower = student_end(scale, k, step.lower.score.value, shift, mean, sd);
+  const Dual upper = student_end(scale, k, step.upper.score.value, shift, mean, sd);
+  const NormalInterval interval = normal_interval(lower.value, upper.value);
+  const Dual given =
+      chain(interval.log_probability, interval.by_lower, lower, interval.by_upper, upper);
+  const Dual log_constant = scale.log_constant(k);
+
+  Term term;
+  term.value = given.value + log_constant.value -
+               0.5 * (forms.log_determinant.value + total_df * log_kernel);
+  const Adjoints by{given.slope[2], given.slope[3], (given.slope[3] - total_df) / (2 * radius)};
+  term.by[kByDf] = given.slope[1] + log_constant.slope[1] + by.form * shrink +
+                   0.5 * (total_df / df - log_kernel - by.log_sd / total_df);
+  term.add_slopes(kByCount, interval.by_lower * lower.slope[0], step.lower);
+  term.add_slopes(kByCount, interval.by_upper * upper.slope[0], step.upper);
+  add_correlation_slopes(rho1, forms, by, term);
+  for (std::size_t j = 0; j < k; ++j) {
+    const Dual margin = scale.student().log_density(amounts.latents[j].score.value);
+    const double by_t = 2 * by.form * solved_t[j] + by.mean * rho1 * solved_ones[j];
+    term.value -= margin.value;
+    term.by[kByDf] -= margin.slope[1];
+    term.add_slopes(kByAmount, by_t * stretch[j] - margin.slope[0], amounts.latents[j]);
+  }
+  return term;
+}
+
+}  // namespace
+
+Term complete_term(const LatentScale& scale, const KnownAmounts& amounts, const CountStep& step,
+                   std::vector<double>& scratch) {
+  if (scratch.size() < 4 * amounts.size) scratch.resize(4 * amounts.size);
+  return scale.copula().is_student() ? student_term(scale, amounts, step, scratch.data())
+                                     : gaussian_term(scale.copula(), amounts, step, scratch.data());
+}
+
+}  // namespace crm

@@ -1,0 +1,49 @@
+// The copula's part of the density of a policy whose known amounts are all exact.
+#ifndef COPULACRM_CORE_LIKELIHOOD_COMPLETE_H_
+#define COPULACRM_CORE_LIKELIHOOD_COMPLETE_H_
+
+#include <cstddef>
+#include <vector>
+
+#include "core/likelihood/term.h"
+
+namespace crm {
+
+struct KnownAmounts {
+  std::size_t size = 0;
+  const Latent* latents = nullptr;
+  const int* positions = nullptr;  // As quadratic_forms() takes them.
+};
+
+// The count's score lies above `lower` and at most at `upper`. Either may be infinite.
+struct CountStep {
+  Latent lower{-kInfinity};
+  Latent upper{kInfinity};
+};
+
+// The log copula density of one or more amounts, plus the log probability of the count's step given
+// them: Lemmas 1 and 2 of the paper without the amounts' own densities. It is NaN where the
+// correlations are not valid for the policy. `scratch` only saves allocations.
+Term complete_term(const LatentScale& scale, const KnownAmounts& amounts, const CountStep& step,
+                   std::vector<double>& scratch);
+
+// t scores are divided by exp(shift) before they are squared, so that the largest stays within a
+// double. The shift is zero unless a stretched score exceeds 50.
+inline double overflow_shift(double largest_stretched) {
+  return std::max(0.0, largest_stretched - 50);
+}
+
+// sinh(stretched) / exp(shift), with slope 0 in the stretched score.
+inline Dual shifted_sinh(double stretched, double shift) {
+  if (shift > 0) {
+    const double rising = std::exp(stretched - shift) / 2;
+    const double falling = std::exp(-stretched - shift) / 2;
+    return Dual::variable(rising - falling, 0, rising + falling);
+  }
+  const double t = std::sinh(stretched);
+  return Dual::variable(t, 0, std::abs(t) < 1e100 ? std::sqrt(1 + t * t) : std::abs(t));
+}
+
+}  // namespace crm
+
+#endif  // COPULACRM_CORE_LIKELIHOOD_COMPLETE_H_

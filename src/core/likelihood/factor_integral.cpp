@@ -1,0 +1,200 @@
+#include "core/likelihood/factor_integral.h"
+
+#include "core/numeric/normal.h"
+#include "core/numeric/quadrature.h"
+
+namespace crm {
+namespace {
+
+// An edge between two counts, standardised given the factor. Its smaller tail is
+// exp(log_density) times mills, so that it can be scaled before it underflows.
+struct Edge {
+  double y = kNaN;
+  double log_density = -kInfinity;
+  double mills = 0;
+
+  Edge() = default;
+  explicit Edge(double standard) : y(standard) {
+    if (std::isinf(y)) return;
+    log_density = normal_log_density(y);
+    mills = mills_ratio(std::abs(y));
+  }
+};
+
+}  // namespace
+
+// The sum over the counts of P(count | w) times the chance that just its extra claims are small.
+// `log_small` is log P(an amount is small | w), with slope 0 in its standardised score.
+FactorSum FactorIntegral::over_counts(double w, const Dual& log_small, double log_large,
+                                      double log_negligible) {
+  const double gain = scale_ / load_.s;
+  const double shift = load_.a * w / load_.s;
+  const auto standard = [&](std::size_t i) { return gain * ladder_.edge(i).score.value - shift; };
+  // A binomial probability is at most 1, which bounds every count's weight.
+  const double log_ceiling = ladder_.recorded() > 0 ? -ladder_.recorded() * log_large : 0;
+  std::size_t i = 0;
+  if (ladder_.is_open() && log_negligible > -kInfinity) {
+    const double reach = std::sqrt(2 * std::max(log_ceiling - log_negligible, 0.0));
+    if (standard(1) < -reach) i = ladder_.step_above((shift - reach) / gain);
+  }
+
+  FactorSum sum;
+  double by_small = 0;
+  Edge upper;
+  double previous_weight = -kInfinity;
+  for (; ladder_.reaches(i); ++i) {
+    Dual log_weight = 0.0;
+    if (ladder_.is_open() && ladder_.unrecorded(i) > 0) {
+      log_weight = ladder_.log_ways(i) + ladder_.unrecorded(i) * log_small;
+    }
+    if (policy_.any_recorded) log_weight = log1m_exp(log_weight);
+    // The log weights are concave in the count, so once they fall they keep falling.
+    const double rest = log_weight.value < previous_weight ? log_weight.value : log_ceiling;
+    previous_weight = policy_.any_recorded ? -kInfinity : log_weight.value;
+    const double low = standard(i);
+    const double distance = std::max({low, -standard(i + 1), 0.0});
+    const double log_bound = log_weight.value - 0.5 * distance * distance;
+    if (!(log_bound > log_negligible)) {
+      const double beyond = std::max(low, 0.0);
+      if (!(rest - 0.5 * beyond * beyond > log_negligible)) break;
+      continue;
+    }
+    if (log_bound > sum.log_scale) {
+      by_small *= std::exp(sum.log_scale - log_bound);
+      sum.rescale(log_bound);
+      log_negligible = std::max(log_negligible, log_bound - 32);
+    }
+
+    const Edge lower = upper.y == low ? upper : Edge(low);
+    upper = Edge(standard(i + 1));
+    const double log_factor = log_weight.value - sum.log_scale;
+    const double at_lower = std::exp(log_factor + lower.log_density);
+    const double at_upper = std::exp(log_factor + upper.log_density);
+    const double lower_tail = at_lower * lower.mills;
+    const double upper_tail = at_upper * upper.mills;
+    const double term = distance > 0 ? std::abs(lower_tail - upper_tail)
+                                     : std::exp(log_factor) - lower_tail - upper_tail;
+    sum.mass += term;
+    by_small += term * log_weight.slope[0];
+    const auto add_edge = [&](const Latent& edge, double y, double density) {
+      if (density == 0) return;
+      for (int j = 0; j < kSlopes; ++j) sum.sums[j] += density * gain * edge.score.slope[j];
+      sum.sums[kOfCountDf] += density * gain * edge.by_df;
+      sum.sums[kOfA] -= density * w / load_.s;
+      sum.sums[kOfS] -= density * y / load_.s;
+    };
+    add_edge(ladder_.edge(i), lower.y, -at_lower);
+    add_edge(ladder_.edge(i + 1), upper.y, at_upper);
+  }
+  sum.sums[kOfTruncation] = by_small;
+  return sum;
+}
+
+FactorSum FactorIntegral::at(double w, double log_negligible) {
+  const double c = load_.c;
+  const double k = policy_.exact;
+  const auto standard = [&](double score) { return (scale_ * score - load_.r * w) / c; };
+  const double centre = standard(policy_.mean);
+  const double squares = k * centre * centre + policy_.spread * scale_ * scale_ / (c * c);
+  double log_given = normal_log_density(w) - squares / 2 - k * (std::log(c) + kLogRootTwoPi);
+  std::array<Dual, kMaxExceedances> above;
+  for (std::size_t e = 0; e < policy_.exceedances.size(); ++e) {
+    const Exceedance& exceedance = policy_.exceedances[e];
+    above[e] = exceedance.amounts *
+               normal_log_cdf(-Dual::variable(standard(exceedance.point.score.value), 0));
+    log_given += above[e].value;
+  }
+  const bool truncated = ladder_.is_open();
+  const double small = truncated ? standard(policy_.truncation) : 0;
+  const Dual log_small = truncated ? normal_log_cdf(Dual::variable(small, 0)) : Dual();
+  const double log_large = ladder_.recorded() > 0 ? normal_log_cdf(-small) : 0;
+
+  FactorSum sum = over_counts(w, log_small, log_large, log_negligible - log_given);
+  sum.log_scale += log_given;
+  sum.sums[kOfScaleSquared] = sum.mass * scale_ * scale_;
+  sum.sums[kOfScaleFactor] = sum.mass * scale_ * w;
+  sum.sums[kOfR] = sum.mass * k * centre * w / c;
+  sum.sums[kOfC] = sum.mass * (squares - k) / c;
+  // From a derivative in a standardised score x to those in the score itself, r and c.
+  const auto add_point = [&](std::size_t slot, double x, double by_x) {
+    sum.sums[slot] = by_x * scale_ / c;
+    sum.sums[kOfR] -= by_x * w / c;
+    sum.sums[kOfC] -= by_x * x / c;
+  };
+  add_point(kOfTruncation, small, sum.sums[kOfTruncation]);
+  for (std::size_t e = 0; e < policy_.exceedances.size(); ++e) {
+    add_point(kOfExceedances + e, standard(policy_.exceedances[e].point.score.value),
+              sum.mass * above[e].slope[0]);
+  }
+  return sum;
+}
+
+FactorSum FactorIntegral::operator()(double scale, double depth) {
+  scale_ = scale;
+  if (load_.r == 0) {  // Nothing depends on the factor.
+    FactorSum sum = at(0, -kInfinity);
+    sum.log_scale -= normal_log_density(0);
+    return sum;
+  }
+  // The factor is normal given the exact amounts. Each other amount narrows it no more than an
+  // exact one would.
+  const double per_amount = std::pow(load_.r / load_.c, 2);
+  const double variance = 1 / (1 + policy_.exact * per_amount);
+  const double mean = variance * policy_.exact * per_amount * scale * policy_.mean / load_.r;
+  double vague = ladder_.is_open() ? 1.5 : 0;
+  for (const Exceedance& exceedance : policy_.exceedances) vague += exceedance.amounts;
+  const double smooth_precision = 1 / variance + vague * per_amount;
+
+  // Start where the factor would be if the count's score were at its likeliest allowed value.
+  double count_score = std::max(load_.a * mean, scale * ladder_.edge(0).score.value);
+  if (!ladder_.is_open()) count_score = std::min(count_score, scale * ladder_.edge(1).score.value);
+  const double centre = mean + variance * load_.a * (count_score - load_.a * mean) /
+                                   (load_.a * load_.a * variance + load_.s * load_.s);
+
+  const double step_precision = std::pow(load_.a / load_.s, 2);
+  if (step_precision > 50 * smooth_precision) {
+    return over_steep_steps(centre, 1 / std::sqrt(smooth_precision + 6 * per_amount), depth);
+  }
+  return march<FactorSum>([this](double w, double least) { return at(w, least); }, centre,
+                          0.75 / std::sqrt(smooth_precision + step_precision), depth, 5e-4);
+}
+
+// Near rho2 = rho1^2 the factor all but fixes the count, and the integrand is a staircase. Narrow
+// Gauss-Legendre panels cover each riser, and wide ones the treads.
+FactorSum FactorIntegral::over_steep_steps(double centre, double smooth_sd, double depth) {
+  static const QuadratureRule rule = gauss_legendre(10);
+  constexpr int kMaxPanels = 200000;
+  FactorSum sum;
+  double peak = -kInfinity;
+  for (const double direction : {1.0, -1.0}) {
+    double w = centre;
+    for (int panel = 0;; ++panel) {
+      if (panel == kMaxPanels) return {0, kNaN, {}};
+      const double half = panel_width(w, direction, smooth_sd) / 2;
+      double height = -kInfinity;
+      for (std::size_t i = 0; i < rule.nodes.size(); ++i) {
+        const FactorSum point = at(w + direction * half * (1 + rule.nodes[i]), peak - depth);
+        sum.add(point, half * rule.weights[i]);
+        height = point.log_mass();
+        peak = std::max(peak, height);
+      }
+      if (!(height > peak - depth)) break;
+      w += 2 * direction * half;
+    }
+  }
+  return sum;
+}
+
+double FactorIntegral::panel_width(double w, double direction, double smooth_sd) {
+  const double riser = load_.s / std::abs(load_.a);
+  const double score = load_.a * w / scale_;
+  const std::size_t i = ladder_.step_above(score);
+  const double per_score = scale_ / std::abs(load_.a);
+  const double below = (score - ladder_.edge(i).score.value) * per_score;
+  const double above =
+      ladder_.reaches(i) ? (ladder_.edge(i + 1).score.value - score) * per_score : kInfinity;
+  if (std::min(below, above) < 7.5 * riser) return 2.5 * riser;
+  return std::min(2.5 * smooth_sd, (direction * load_.a > 0 ? above : below) - 7 * riser);
+}
+
+}  // namespace crm

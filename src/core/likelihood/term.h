@@ -1,0 +1,45 @@
+// One additive piece of the log-likelihood, with its derivatives.
+#ifndef COPULACRM_CORE_LIKELIHOOD_TERM_H_
+#define COPULACRM_CORE_LIKELIHOOD_TERM_H_
+
+#include <array>
+
+#include "core/copula/latent.h"
+
+namespace crm {
+
+// The layout of a term's derivatives. Slope 0 of each margin is in its linear predictor once the
+// link has been applied, and until then in the logarithm of its mean or location.
+constexpr int kByCount = 0;
+constexpr int kByAmount = kSlopes;
+constexpr int kByZero = 2 * kSlopes;  // The predictor of the hurdle or inflation part.
+constexpr int kByRho1 = kByZero + 1;
+constexpr int kByRho2 = kByZero + 2;
+constexpr int kByDf = kByZero + 3;
+constexpr int kTermSlopes = kByDf + 1;
+
+struct Term {
+  double value = 0;
+  std::array<double, kTermSlopes> by{};
+
+  // Adds `weight` times the slopes of `x`, for the margin that starts at `margin`.
+  void add_slopes(int margin, double weight, const Dual& x) {
+    for (int i = 0; i < kSlopes; ++i) by[margin + i] += weight * x.slope[i];
+  }
+  void add_slopes(int margin, double weight, const Latent& x) {
+    add_slopes(margin, weight, x.score);
+    by[kByDf] += weight * x.by_df;
+  }
+  void add(int margin, double weight, const Dual& x) {
+    value += weight * x.value;
+    add_slopes(margin, weight, x);
+  }
+  void add(double weight, const Term& other) {
+    value += weight * other.value;
+    for (int i = 0; i < kTermSlopes; ++i) by[i] += weight * other.by[i];
+  }
+};
+
+}  // namespace crm
+
+#endif  // COPULACRM_CORE_LIKELIHOOD_TERM_H_
