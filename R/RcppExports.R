@@ -29,6 +29,18 @@ core_group_sums <- function(x, index, groups) {
     .Call(`_copulaCRM_core_group_sums`, x, index, groups)
 }
 
+core_likelihood_sum <- function(data, point, cells, threads) {
+    .Call(`_copulaCRM_core_likelihood_sum`, data, point, cells, threads)
+}
+
+core_likelihood_terms <- function(data, point, cells, slopes, threads) {
+    .Call(`_copulaCRM_core_likelihood_terms`, data, point, cells, slopes, threads)
+}
+
+core_regression_hessian <- function(data, point, step, central, threads) {
+    .Call(`_copulaCRM_core_regression_hessian`, data, point, step, central, threads)
+}
+
 core_hardware_threads <- function() {
     .Call(`_copulaCRM_core_hardware_threads`)
 }

@@ -90,6 +90,47 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_likelihood_sum
+Rcpp::NumericVector core_likelihood_sum(const Rcpp::List& data, const Rcpp::List& point, bool cells, int threads);
+RcppExport SEXP _copulaCRM_core_likelihood_sum(SEXP dataSEXP, SEXP pointSEXP, SEXP cellsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
+    Rcpp::traits::input_parameter< bool >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_likelihood_sum(data, point, cells, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_likelihood_terms
+Rcpp::NumericMatrix core_likelihood_terms(const Rcpp::List& data, const Rcpp::List& point, bool cells, bool slopes, int threads);
+RcppExport SEXP _copulaCRM_core_likelihood_terms(SEXP dataSEXP, SEXP pointSEXP, SEXP cellsSEXP, SEXP slopesSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
+    Rcpp::traits::input_parameter< bool >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< bool >::type slopes(slopesSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_likelihood_terms(data, point, cells, slopes, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_regression_hessian
+Rcpp::NumericMatrix core_regression_hessian(const Rcpp::List& data, const Rcpp::List& point, double step, bool central, int threads);
+RcppExport SEXP _copulaCRM_core_regression_hessian(SEXP dataSEXP, SEXP pointSEXP, SEXP stepSEXP, SEXP centralSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
+    Rcpp::traits::input_parameter< double >::type step(stepSEXP);
+    Rcpp::traits::input_parameter< bool >::type central(centralSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_regression_hessian(data, point, step, central, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_hardware_threads
 int core_hardware_threads();
 RcppExport SEXP _copulaCRM_core_hardware_threads() {
@@ -203,6 +244,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_design_sums", (DL_FUNC) &_copulaCRM_core_design_sums, 2},
     {"_copulaCRM_core_design_cross", (DL_FUNC) &_copulaCRM_core_design_cross, 3},
     {"_copulaCRM_core_group_sums", (DL_FUNC) &_copulaCRM_core_group_sums, 3},
+    {"_copulaCRM_core_likelihood_sum", (DL_FUNC) &_copulaCRM_core_likelihood_sum, 4},
+    {"_copulaCRM_core_likelihood_terms", (DL_FUNC) &_copulaCRM_core_likelihood_terms, 5},
+    {"_copulaCRM_core_regression_hessian", (DL_FUNC) &_copulaCRM_core_regression_hessian, 5},
     {"_copulaCRM_core_hardware_threads", (DL_FUNC) &_copulaCRM_core_hardware_threads, 0},
     {"_copulaCRM_core_amount_log_density", (DL_FUNC) &_copulaCRM_core_amount_log_density, 3},
     {"_copulaCRM_core_amount_score", (DL_FUNC) &_copulaCRM_core_amount_score, 3},
