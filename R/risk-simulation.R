@@ -1,0 +1,173 @@
+# Risk measures by simulation. A `cover` is NULL or comes from resolve_cover().
+
+# The risk of each policy, from `nsim` draws of its loss given that it has claims. Returns policies
+# by levels matrices `VaR`, `TVaR`, `VaR_error` and `TVaR_error`, and vectors `mean` and
+# `mean_error`. Without aggregate terms the mean comes from quadrature, and has error 0. A moment
+# that does not exist is Inf, with a warning, and so is an error that the draws cannot bound.
+simulated_risk <- function(object, parameters, level, cover, nsim, seed) {
+  nsim <- check_nsim(nsim)
+  laws <- policy_laws(parameters)
+  groups <- group_rows(c(laws, varying_terms(cover)), length(laws$probability))
+  drawn <- laws$probability[groups$first] > 0
+  rows <- groups$first[drawn]
+  check_simulation_size(
+    nsim * sum(parameters$frequency[rows] / laws$probability[rows]), simulation_limits$claims,
+    "claims", "Lower `nsim`, or give fewer distinct policies."
+  )
+  cover <- cover_rows(cover, rows)
+  job <- with_seed(seed, simulation_job(
+    object, parameters, lapply(laws, `[`, rows),
+    cover = cover, level = as.double(level), nsim = nsim
+  ))
+  parts <- run_simulation(core_simulate_risk, job, length(rows), 1, "Simulating", narrow_laws)
+  risk <- risk_estimates(do.call(rbind, parts))
+  if (length(rows)) {
+    risk <- use_exact_mean(risk, object, lapply(parameters, `[`, rows), level, cover)
+  }
+
+  # Each policy's row among those drawn, where the first row is that of a policy with no claims.
+  source <- (cumsum(drawn) * drawn + 1L)[groups$index]
+  source[is.na(parameters$probability)] <- NA
+  lapply(risk[risk_fields], function(x) {
+    if (is.matrix(x)) rbind(0, x)[source, , drop = FALSE] else c(0, x)[source]
+  })
+}
+
+risk_fields <- c("VaR", "TVaR", "VaR_error", "TVaR_error", "mean", "mean_error")
+
+narrow_laws <- function(job, rows) {
+  job$laws <- lapply(job$laws, `[`, rows)
+  job["cover"] <- list(cover_rows(job$cover, rows))
+  job
+}
+
+# The core's matrix of estimates as a list.
+risk_estimates <- function(table) {
+  names <- c("VaR", "VaR_error", "TVaR", "TVaR_error", "limited", "limited_error")
+  field <- rep_len(names, ncol(table) - 2L)
+  by_level <- lapply(stats::setNames(nm = names), function(name) {
+    table[, 2L + which(field == name), drop = FALSE]
+  })
+  c(by_level, list(mean = table[, 1L], mean_error = table[, 2L]))
+}
+
+# TVaR = VaR + (E[S] - E[min(S, VaR)]) / (1 - level). With the exact mean that leaves nothing to
+# estimate where the VaR is 0, and has a finite variance where the losses themselves have none.
+use_exact_mean <- function(risk, object, parameters, level, cover) {
+  index <- ifelse(is_unlimited(cover), tail_index(object), Inf)
+  risk <- respect_tail(risk, index)
+  if (has_aggregate_terms(cover)) {
+    if (any(index <= 1)) warn_no_moment(object, 1L)
+    # Draws that all missed the layer say nothing of its size.
+    unseen <- risk$mean == 0
+    risk$mean_error[unseen] <- risk$TVaR_error[unseen, ] <- Inf
+    return(risk)
+  }
+  risk$mean <- expected_loss(object, parameters, cover)
+  risk$mean_error[] <- 0
+  above <- rep(1 - level, each = length(risk$mean))
+  used <- (risk$VaR == 0 | index <= 2) & is.finite(risk$mean) & is.finite(risk$VaR)
+  tail <- risk$VaR + pmax(risk$mean - risk$limited, 0) / above
+  error <- pmax(risk$limited_error / above, 1e-6 * tail) # The quadrature's own error.
+  risk$TVaR[used] <- tail[used]
+  risk$TVaR_error[used] <- ifelse(is.finite(risk$VaR_error), error, Inf)[used]
+  risk
+}
+
+# Draws have a finite average and variance even where the loss, with this tail `index`, has not.
+respect_tail <- function(risk, index) {
+  index <- rep_len(index, length(risk$mean))
+  risk$mean[index <= 1] <- risk$TVaR[index <= 1, ] <- Inf
+  risk$mean_error[index <= 2] <- risk$TVaR_error[index <= 2, ] <- Inf
+  risk
+}
+
+# The measures of simulated_risk() from one vector of draws, as vectors over the levels. `index` is
+# the tail index of the loss.
+sample_risk <- function(draws, level, index = Inf) {
+  table <- if (anyNA(draws)) {
+    matrix(NA_real_, 1L, 2L + 6L * length(level))
+  } else {
+    core_sample_risk(draws, level)
+  }
+  lapply(respect_tail(risk_estimates(table), index)[risk_fields], as.vector)
+}
+
+# An `nsim` by segments matrix of the portfolio's totals. `segment` numbers each policy's segment
+# from 1, and `weights` counts repeated policies in whole numbers. A segment with a missing policy
+# is NA. The rows of `coefficients` serve equal, consecutive shares of the draws.
+simulated_totals <- function(object, design, cover, segment, nsim, seed, coefficients = NULL,
+                             weights = NULL) {
+  nsim <- check_nsim(nsim)
+  segments <- max(1L, segment)
+  check_simulation_size(
+    as.double(nsim) * segments, simulation_limits$draws, "totals (draws times segments)",
+    "Lower `nsim`, or use fewer segments."
+  )
+  parameters <- policy_parameters(object, design)
+  check_simulation_size(
+    nsim * sum(parameters$frequency * (weights %||% 1), na.rm = TRUE), simulation_limits$claims,
+    "claims", "Lower `nsim`."
+  )
+  book <- distinct_policies(design, cover, segment, weights)
+  book$segments <- segments
+  totals <- with_seed(seed, if (is.null(coefficients)) {
+    draw_totals(object, book, nsim, parameters, lapply(parameters, `[`, book$first))
+  } else {
+    draws <- tabulate(even_groups(nsim, nrow(coefficients)))
+    tasks <- lapply(seq_along(draws), function(i) list(coef = coefficients[i, ], nsim = draws[i]))
+    bare <- object
+    bare[c("data", "portfolio")] <- NULL
+    do.call(rbind, map_tasks(tasks, draw_totals_at, bare, book, label = "Simulating"))
+  })
+  if (length(design$missing)) totals[, unique(segment[design$missing] %||% 1L)] <- NA
+  totals
+}
+
+# The policies that differ in any way that matters, whatever the coefficients: their `first` rows,
+# `design` and `cover`, and the `copies` and `segment` of each.
+distinct_policies <- function(design, cover, segment, weights) {
+  absent <- if (length(design$missing)) seq_len(design$n) %in% design$missing
+  keys <- c(lapply(design$parts, `[[`, "index"), list(design$exposure, segment, absent))
+  groups <- group_rows(c(keys, varying_terms(cover)), design$n)
+  first <- groups$first
+  parts <- lapply(design$parts, function(part) replace(part, "index", list(part$index[first])))
+  list(
+    first = first, cover = cover_rows(cover, first),
+    design = list(
+      n = length(first), parts = parts, exposure = design$exposure[first],
+      missing = which(first %in% design$missing)
+    ),
+    copies = if (is.null(weights)) {
+      tabulate(groups$index, length(first))
+    } else {
+      as.vector(rowsum(check_whole_weights(weights), groups$index))
+    },
+    segment = segment[first] %||% rep(1L, length(first))
+  )
+}
+
+check_whole_weights <- function(weights) {
+  rows <- which(is.na(weights) | weights != round(weights) | weights < 0 | weights > 1e12)
+  if (length(rows)) {
+    stop_crm(
+      "bad_weights",
+      "Simulation repeats each policy as often as its weight, so weights must be whole numbers.",
+      "They are {first_few(weights[rows])} in rows {first_few(rows)}."
+    )
+  }
+  as.double(weights)
+}
+
+draw_totals_at <- function(task, object, book) {
+  object <- with_coefficients(object, task$coef)
+  draw_totals(object, book, task$nsim, policy_parameters(object, book$design))
+}
+
+# `parameters` may be those of every policy, so that a message names the user's rows.
+draw_totals <- function(object, book, nsim, parameters, distinct = parameters) {
+  laws <- c(policy_laws(distinct), book[c("copies", "segment")])
+  job <- simulation_job(object, parameters, laws, cover = book$cover, segments = book$segments)
+  block <- core_simulation_blocks()$draws
+  do.call(rbind, run_simulation(core_simulate_totals, job, nsim, block, "Simulating"))
+}

@@ -1,0 +1,189 @@
+#include "core/risk/simulate_losses.h"
+
+#include <algorithm>
+
+#include "core/numeric/random_stream.h"
+
+namespace crm {
+namespace {
+
+// A task takes about this effort for each of its draws, which is some 10 ms in all.
+constexpr double kChunkEffort = 8192;
+constexpr std::size_t kChunkRuns = 1 << 16;
+constexpr double kTaskEffort = 1 << 15;
+constexpr std::size_t kHeldDraws = 1 << 21;
+
+// Adds a policy's loss to its target.
+class AddLoss {
+ public:
+  explicit AddLoss(const Covers& covers) : covers_(covers) {}
+
+  void operator()(double& target, int law, const double* amounts, int count) {
+    if (law != law_) cover_ = covers_[law_ = law];
+    double sum = 0;
+    if (cover_.has_aggregate_terms()) {
+      double layers = 0;
+      for (int j = 0; j < count; ++j) {
+        sum += amounts[j];
+        layers += cover_.claim_layer(amounts[j]);
+      }
+      sum = cover_.policy_loss(sum, layers);
+    } else {
+      for (int j = 0; j < count; ++j) sum += cover_.claim_loss(amounts[j]);
+    }
+    target += std::isnan(sum) ? kInfinity : sum;  // NaN comes from an amount that overflowed.
+  }
+
+ private:
+  const Covers& covers_;
+  int law_ = -1;
+  Cover cover_;
+};
+
+using LossQueue = ClaimQueue<double, AddLoss>;
+
+// Policies that share a law.
+struct Run {
+  int law;
+  int segment;
+  std::int64_t copies;
+  double hazard;  // -log P(N = 0)
+};
+
+// Cuts a portfolio into chunks of bounded effort, so that no task is long.
+class Chunks {
+ public:
+  Chunks(const Laws& laws, const Book& book) : laws_(laws), book_(book) {
+    for (std::size_t law = 0; law < laws.size(); ++law) total_ += book.copies[law] * effort(law);
+  }
+
+  // Empty when no policy is left.
+  const std::vector<Run>& next() {
+    runs_.clear();
+    const double full = done_ + kChunkEffort;
+    while (law_ < laws_.size() && done_ < full && runs_.size() < kChunkRuns) {
+      const double each = effort(law_);
+      const double left = each > 0 ? book_.copies[law_] - taken_ : 0;
+      const double copies = left > 1 ? std::min(left, std::ceil(kChunkEffort / each)) : left;
+      if (copies > 0) {
+        const double hazard = std::min(-std::log1p(-laws_.probability[law_]), 1e100);
+        runs_.push_back({static_cast<int>(law_), book_.segment[law_],
+                         static_cast<std::int64_t>(copies), hazard});
+        done_ += copies * each;
+      }
+      taken_ = copies < left ? taken_ + copies : 0;
+      if (taken_ == 0) ++law_;
+    }
+    return runs_;
+  }
+
+  double share_done() const { return total_ > 0 ? done_ / total_ : 1; }
+
+ private:
+  double effort(std::size_t law) const {
+    return laws_.probability[law] > 0 ? laws_.probability[law] * laws_.effort(law) : 0;
+  }
+
+  const Laws& laws_;
+  const Book& book_;
+  std::vector<Run> runs_;
+  std::size_t law_ = 0;
+  double taken_ = 0;
+  double done_ = 0;
+  double total_ = 0;
+};
+
+// Each copy of a policy in each draw is a trial, and the trials stand in one line. An exponential
+// wait, spent at each trial's hazard, jumps straight to the next one that has claims.
+void draw_block(const std::vector<Run>& runs, std::uint64_t draws, double* totals,
+                std::size_t stride, LossQueue& queue, RandomStream& stream) {
+  double wait = stream.exponential();
+  for (const Run& run : runs) {
+    double* const column = totals + run.segment * stride;
+    const double trials_per_wait = 1 / std::max(run.hazard, 1e-300);
+    std::int64_t left = run.copies * static_cast<std::int64_t>(draws);
+    while (wait < static_cast<double>(left) * run.hazard) {
+      left -= std::min(static_cast<std::int64_t>(wait * trials_per_wait) + 1, left);
+      const auto trial = static_cast<std::uint64_t>(left);
+      // A constant divisor spares the full blocks a division.
+      queue.push(run.law,
+                 column + (draws == kDrawsPerBlock ? trial % kDrawsPerBlock : trial % draws));
+      wait = stream.exponential();
+    }
+    wait -= static_cast<double>(left) * run.hazard;
+  }
+  queue.flush();
+}
+
+// Some consecutive draws of one law.
+struct Stretch {
+  std::size_t law;
+  std::size_t begin;
+  std::size_t end;
+};
+
+std::vector<Stretch> stretches(const Laws& laws, std::size_t from, std::size_t to,
+                               std::size_t draws) {
+  std::vector<Stretch> result;
+  for (std::size_t law = from; law < to; ++law) {
+    const auto size = static_cast<std::size_t>(std::max(kTaskEffort / laws.effort(law), 64.0));
+    for (std::size_t begin = 0; begin < draws; begin += size) {
+      result.push_back({law, begin, std::min(begin + size, draws)});
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+void simulate_totals(const Model& model, const Laws& laws, const Covers& covers, const Book& book,
+                     std::uint64_t key, std::size_t first, std::size_t draws,
+                     const Execution& execution, double* totals) {
+  const Execution permitted = model.permitted(execution);
+  const ClaimSampler sampler(model, laws, stage(permitted, 0, 0));
+  Chunks chunks(laws, book);
+  for (std::uint64_t chunk = 0;; ++chunk) {
+    const double before = chunks.share_done();
+    const std::vector<Run>& runs = chunks.next();
+    if (runs.empty()) return;
+    parallel_blocks(draws, kDrawsPerBlock, stage(permitted, before, chunks.share_done()),
+                    [&](std::size_t /*block*/, std::size_t begin, std::size_t end) {
+                      RandomStream stream(key, chunk, first + begin);
+                      LossQueue queue(sampler, laws, stream, AddLoss(covers));
+                      draw_block(runs, end - begin, totals + begin, draws, queue, stream);
+                    });
+  }
+}
+
+std::vector<SampleRisk> simulate_risk(const Model& model, const Laws& laws, const Covers& covers,
+                                      const std::vector<double>& levels, std::uint64_t key,
+                                      std::size_t first, std::size_t draws,
+                                      const Execution& execution) {
+  const Execution permitted = model.permitted(execution);
+  const ClaimSampler sampler(model, laws, stage(permitted, 0, 0));
+  const std::size_t held = std::max<std::size_t>(kHeldDraws / draws, 1);
+  const auto share = [&](std::size_t law) {
+    return static_cast<double>(law) / static_cast<double>(laws.size());
+  };
+  std::vector<SampleRisk> risks(laws.size());
+  std::vector<double> losses;
+  for (std::size_t from = 0; from < laws.size(); from += held) {
+    const std::size_t to = std::min(from + held, laws.size());
+    losses.assign((to - from) * draws, 0);
+    const std::vector<Stretch> tasks = stretches(laws, from, to, draws);
+    parallel_for(tasks.size(), stage(permitted, share(from), share(to)), [&](std::size_t task) {
+      const auto [law, begin, end] = tasks[task];
+      RandomStream stream(key, first + law, begin);
+      LossQueue queue(sampler, laws, stream, AddLoss(covers));
+      double* const column = &losses[(law - from) * draws];
+      for (std::size_t i = begin; i < end; ++i) queue.push(static_cast<int>(law), column + i);
+      queue.flush();
+    });
+    parallel_for(to - from, stage(permitted, share(to), share(to)), [&](std::size_t i) {
+      risks[from + i] = sample_risk(&losses[i * draws], draws, laws.probability[from + i], levels);
+    });
+  }
+  return risks;
+}
+
+}  // namespace crm
