@@ -57,7 +57,7 @@ use_exact_mean <- function(risk, object, parameters, level, cover) {
   index <- ifelse(is_unlimited(cover), tail_index(object), Inf)
   risk <- respect_tail(risk, index)
   if (has_aggregate_terms(cover)) {
-    if (any(index <= 1)) warn_no_moment(object, 1L)
+    if (any(index <= 1)) warn_infinite_moment(object, 1L)
     # Draws that all missed the layer say nothing of its size.
     unseen <- risk$mean == 0
     risk$mean_error[unseen] <- risk$TVaR_error[unseen, ] <- Inf
