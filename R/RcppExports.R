@@ -77,3 +77,27 @@ core_student_score <- function(x, df, inverse) {
     .Call(`_copulaCRM_core_student_score`, x, df, inverse)
 }
 
+core_simulation_blocks <- function() {
+    .Call(`_copulaCRM_core_simulation_blocks`)
+}
+
+core_simulate_claims <- function(job, span, threads, progress) {
+    .Call(`_copulaCRM_core_simulate_claims`, job, span, threads, progress)
+}
+
+core_split_amounts <- function(counts, amounts, skip) {
+    .Call(`_copulaCRM_core_split_amounts`, counts, amounts, skip)
+}
+
+core_simulate_totals <- function(job, span, threads, progress) {
+    .Call(`_copulaCRM_core_simulate_totals`, job, span, threads, progress)
+}
+
+core_simulate_risk <- function(job, span, threads, progress) {
+    .Call(`_copulaCRM_core_simulate_risk`, job, span, threads, progress)
+}
+
+core_sample_risk <- function(draws, levels) {
+    .Call(`_copulaCRM_core_sample_risk`, draws, levels)
+}
+

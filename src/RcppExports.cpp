@@ -235,6 +235,77 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_simulation_blocks
+Rcpp::List core_simulation_blocks();
+RcppExport SEXP _copulaCRM_core_simulation_blocks() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(core_simulation_blocks());
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_simulate_claims
+Rcpp::List core_simulate_claims(const Rcpp::List& job, const std::vector<double>& span, int threads, const Rcpp::Function& progress);
+RcppExport SEXP _copulaCRM_core_simulate_claims(SEXP jobSEXP, SEXP spanSEXP, SEXP threadsSEXP, SEXP progressSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type span(spanSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_simulate_claims(job, span, threads, progress));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_split_amounts
+Rcpp::List core_split_amounts(const Rcpp::IntegerVector& counts, const Rcpp::NumericVector& amounts, double skip);
+RcppExport SEXP _copulaCRM_core_split_amounts(SEXP countsSEXP, SEXP amountsSEXP, SEXP skipSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type amounts(amountsSEXP);
+    Rcpp::traits::input_parameter< double >::type skip(skipSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_split_amounts(counts, amounts, skip));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_simulate_totals
+Rcpp::NumericMatrix core_simulate_totals(const Rcpp::List& job, const std::vector<double>& span, int threads, const Rcpp::Function& progress);
+RcppExport SEXP _copulaCRM_core_simulate_totals(SEXP jobSEXP, SEXP spanSEXP, SEXP threadsSEXP, SEXP progressSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type span(spanSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_simulate_totals(job, span, threads, progress));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_simulate_risk
+Rcpp::NumericMatrix core_simulate_risk(const Rcpp::List& job, const std::vector<double>& span, int threads, const Rcpp::Function& progress);
+RcppExport SEXP _copulaCRM_core_simulate_risk(SEXP jobSEXP, SEXP spanSEXP, SEXP threadsSEXP, SEXP progressSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type span(spanSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_simulate_risk(job, span, threads, progress));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sample_risk
+Rcpp::NumericMatrix core_sample_risk(std::vector<double> draws, const std::vector<double>& levels);
+RcppExport SEXP _copulaCRM_core_sample_risk(SEXP drawsSEXP, SEXP levelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< std::vector<double> >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type levels(levelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sample_risk(draws, levels));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_flatten_amounts", (DL_FUNC) &_copulaCRM_core_flatten_amounts, 1},
@@ -256,6 +327,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_count_log_positive", (DL_FUNC) &_copulaCRM_core_count_log_positive, 2},
     {"_copulaCRM_core_count_steps", (DL_FUNC) &_copulaCRM_core_count_steps, 3},
     {"_copulaCRM_core_student_score", (DL_FUNC) &_copulaCRM_core_student_score, 3},
+    {"_copulaCRM_core_simulation_blocks", (DL_FUNC) &_copulaCRM_core_simulation_blocks, 0},
+    {"_copulaCRM_core_simulate_claims", (DL_FUNC) &_copulaCRM_core_simulate_claims, 4},
+    {"_copulaCRM_core_split_amounts", (DL_FUNC) &_copulaCRM_core_split_amounts, 3},
+    {"_copulaCRM_core_simulate_totals", (DL_FUNC) &_copulaCRM_core_simulate_totals, 4},
+    {"_copulaCRM_core_simulate_risk", (DL_FUNC) &_copulaCRM_core_simulate_risk, 4},
+    {"_copulaCRM_core_sample_risk", (DL_FUNC) &_copulaCRM_core_sample_risk, 2},
     {NULL, NULL, 0}
 };
 
