@@ -53,13 +53,14 @@ crm_moments <- function(object, newdata = NULL, cover = NULL) {
   } else {
     loss_moments(object, parameters, cover, undefined = rows_without_variance(object, parameters))
   }
-  policy_frame(c(list(mean_count = parameters$frequency), moments), design)
+  policy_frame(c(list(mean_count = parameters$frequency), moments), object, newdata, idle = 0)
 }
 
-# A data frame of columns with a value a policy, which keeps the policies' row names.
-policy_frame <- function(columns, design) {
-  names <- if (is.data.frame(design$table)) .row_names_info(design$table, 0L)
-  structure(columns, class = "data.frame", row.names = names %||% .set_row_names(design$n))
+# A data frame of columns with a value a policy: padded by pad_policies(), or named as `newdata` is.
+policy_frame <- function(columns, object, newdata, idle = NA) {
+  columns <- lapply(columns, pad_policies, object, newdata, idle)
+  frame <- new_table(columns, length(columns[[1L]]))
+  if (is.data.frame(newdata)) structure(frame, row.names = .row_names_info(newdata, 0L)) else frame
 }
 
 # E[S] of each policy. Of a resolved cover it applies the per-claim terms and the share.

@@ -43,5 +43,5 @@ crm_spearman <- function(object, newdata = NULL, lag = 1) {
   columns <- lapply(found, function(values) replace(unknown, rows, values))
   columns$amount_amount <-
     replace(unknown, !is.na(count_mean), core_rank_correlation(correlation, model$df))
-  policy_frame(columns, design)
+  policy_frame(columns, object, newdata)
 }

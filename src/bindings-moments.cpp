@@ -1,8 +1,10 @@
-// Moments and rank correlations of policies that have claims.
+// Moments and rank correlations of policies that have claims, and the variances of predictions.
 #include <vector>
 
 #include "bindings-convert.h"
 #include "bindings-cover.h"
+#include "bindings-design.h"
+#include "core/risk/delta_method.h"
 #include "core/risk/moments.h"
 #include "core/risk/rank_correlation.h"
 
@@ -53,4 +55,25 @@ Rcpp::List core_count_rank_correlations(const Rcpp::List& model,
 // [[Rcpp::export(rng = false)]]
 double core_rank_correlation(double correlation, double df) {
   return crm::rank_correlation(correlation, df);
+}
+
+// Each block is a design with its `slope` and, unless it has a single row, its `index`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_delta_variances(const Rcpp::List& blocks,
+                                         const Rcpp::NumericMatrix& covariance, int size,
+                                         int threads) {
+  std::vector<crm::GradientBlock> gradient;
+  int columns = 0;
+  for (const Rcpp::List block : blocks) {
+    gradient.push_back(
+        {design_from(block), integers_in(block, "index", size), doubles_in(block, "slope", size)});
+    columns += gradient.back().design.columns;
+  }
+  if (covariance.nrow() != columns || covariance.ncol() != columns) {
+    Rcpp::stop("the covariance does not fit the designs");
+  }
+  Rcpp::NumericVector result(size);
+  crm::delta_variances(gradient, Eigen::Map<const Eigen::MatrixXd>(covariance.begin(), columns, columns),
+                       size, execution_from(threads), result.begin());
+  return result;
 }

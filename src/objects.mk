@@ -49,3 +49,4 @@ CORE += core/risk/policy_table.o
 CORE += core/risk/moments.o
 CORE += core/risk/rank_correlation.o
 BINDINGS += bindings-moments.o
+CORE += core/risk/delta_method.o
