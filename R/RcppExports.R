@@ -77,6 +77,26 @@ core_student_score <- function(x, df, inverse) {
     .Call(`_copulaCRM_core_student_score`, x, df, inverse)
 }
 
+core_loss_moments <- function(model, count_mean, location, cover, order, most_claims, threads) {
+    .Call(`_copulaCRM_core_loss_moments`, model, count_mean, location, cover, order, most_claims, threads)
+}
+
+core_tail_index <- function(family) {
+    .Call(`_copulaCRM_core_tail_index`, family)
+}
+
+core_count_rank_correlations <- function(model, count_mean, threads) {
+    .Call(`_copulaCRM_core_count_rank_correlations`, model, count_mean, threads)
+}
+
+core_rank_correlation <- function(correlation, df) {
+    .Call(`_copulaCRM_core_rank_correlation`, correlation, df)
+}
+
+core_delta_variances <- function(blocks, covariance, size, threads) {
+    .Call(`_copulaCRM_core_delta_variances`, blocks, covariance, size, threads)
+}
+
 core_simulation_blocks <- function() {
     .Call(`_copulaCRM_core_simulation_blocks`)
 }

@@ -235,6 +235,68 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_loss_moments
+Rcpp::List core_loss_moments(const Rcpp::List& model, const Rcpp::NumericVector& count_mean, const Rcpp::NumericVector& location, SEXP cover, int order, double most_claims, int threads);
+RcppExport SEXP _copulaCRM_core_loss_moments(SEXP modelSEXP, SEXP count_meanSEXP, SEXP locationSEXP, SEXP coverSEXP, SEXP orderSEXP, SEXP most_claimsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type count_mean(count_meanSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type location(locationSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type cover(coverSEXP);
+    Rcpp::traits::input_parameter< int >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< double >::type most_claims(most_claimsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_loss_moments(model, count_mean, location, cover, order, most_claims, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_tail_index
+double core_tail_index(const Rcpp::List& family);
+RcppExport SEXP _copulaCRM_core_tail_index(SEXP familySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type family(familySEXP);
+    rcpp_result_gen = Rcpp::wrap(core_tail_index(family));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_count_rank_correlations
+Rcpp::List core_count_rank_correlations(const Rcpp::List& model, const std::vector<double>& count_mean, int threads);
+RcppExport SEXP _copulaCRM_core_count_rank_correlations(SEXP modelSEXP, SEXP count_meanSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type count_mean(count_meanSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_count_rank_correlations(model, count_mean, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rank_correlation
+double core_rank_correlation(double correlation, double df);
+RcppExport SEXP _copulaCRM_core_rank_correlation(SEXP correlationSEXP, SEXP dfSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type correlation(correlationSEXP);
+    Rcpp::traits::input_parameter< double >::type df(dfSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rank_correlation(correlation, df));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_delta_variances
+Rcpp::NumericVector core_delta_variances(const Rcpp::List& blocks, const Rcpp::NumericMatrix& covariance, int size, int threads);
+RcppExport SEXP _copulaCRM_core_delta_variances(SEXP blocksSEXP, SEXP covarianceSEXP, SEXP sizeSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_delta_variances(blocks, covariance, size, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_simulation_blocks
 Rcpp::List core_simulation_blocks();
 RcppExport SEXP _copulaCRM_core_simulation_blocks() {
@@ -327,6 +389,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_count_log_positive", (DL_FUNC) &_copulaCRM_core_count_log_positive, 2},
     {"_copulaCRM_core_count_steps", (DL_FUNC) &_copulaCRM_core_count_steps, 3},
     {"_copulaCRM_core_student_score", (DL_FUNC) &_copulaCRM_core_student_score, 3},
+    {"_copulaCRM_core_loss_moments", (DL_FUNC) &_copulaCRM_core_loss_moments, 7},
+    {"_copulaCRM_core_tail_index", (DL_FUNC) &_copulaCRM_core_tail_index, 1},
+    {"_copulaCRM_core_count_rank_correlations", (DL_FUNC) &_copulaCRM_core_count_rank_correlations, 3},
+    {"_copulaCRM_core_rank_correlation", (DL_FUNC) &_copulaCRM_core_rank_correlation, 2},
+    {"_copulaCRM_core_delta_variances", (DL_FUNC) &_copulaCRM_core_delta_variances, 4},
     {"_copulaCRM_core_simulation_blocks", (DL_FUNC) &_copulaCRM_core_simulation_blocks, 0},
     {"_copulaCRM_core_simulate_claims", (DL_FUNC) &_copulaCRM_core_simulate_claims, 4},
     {"_copulaCRM_core_split_amounts", (DL_FUNC) &_copulaCRM_core_split_amounts, 3},
