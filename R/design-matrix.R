@@ -13,7 +13,7 @@ design_matrix <- function(frame, contrasts, rows = NULL, centre = FALSE,
   n <- if (is.null(rows)) nrow(frame) else length(rows)
   variables <- if (is.null(rows)) as.list(frame) else lapply(frame, take_rows, rows)
   check_design_width(variables, terms)
-  blocks <- lapply(term_variables(terms), function(used) term_block(variables[used], n))
+  blocks <- lapply(term_positions(terms), function(used) term_block(variables[used], n))
   coded <- code_blocks(blocks, variables, terms, contrasts)
   assign <- attr(coded, "assign")
   centre <- centre && attr(terms, "intercept") == 1L
@@ -42,12 +42,8 @@ design_matrix <- function(frame, contrasts, rows = NULL, centre = FALSE,
   ))
 }
 
-take_rows <- function(x, rows) {
-  if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
-}
-
 # The positions of each term's variables, the intercept's (none) first.
-term_variables <- function(terms) {
+term_positions <- function(terms) {
   factors <- attr(terms, "factors")
   used <- lapply(seq_along(attr(terms, "term.labels")), function(j) which(factors[, j] > 0L))
   c(if (attr(terms, "intercept") == 1L) list(integer()), used)
@@ -55,7 +51,7 @@ term_variables <- function(terms) {
 
 check_design_width <- function(variables, terms) {
   sizes <- vapply(variables, function(x) max(nlevels(x), NCOL(x)), 0)
-  widths <- vapply(term_variables(terms), function(used) prod(sizes[used]), 0)
+  widths <- vapply(term_positions(terms), function(used) prod(sizes[used]), 0)
   if (sum(widths) > max_design_columns) {
     stop_crm(
       "too_large",

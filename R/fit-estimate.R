@@ -1,0 +1,174 @@
+# From a checked portfolio to a fit: design, start, maximise, check.
+
+fit_portfolio <- function(portfolio, spec, fixed = NULL, start = NULL, control = crm_control(),
+                          call = quote(copulaCRM())) {
+  problem <- new_problem(portfolio, spec, fixed, start, control)
+  optimum <- maximise_problem(problem, starting_values(problem))
+  estimates <- natural_estimates(problem, optimum)
+  weights <- portfolio$weights
+  fit <- new_crm_model(
+    spec, portfolio$blueprint, problem$columns, estimates$coefficients,
+    data = if (!control$lean) portfolio$table, call = call, class = "copulaCRM",
+    vcov = estimates$vcov, finite_vcov = estimates$finite_vcov, status = estimates$status,
+    loglik = optimum$value, converged = optimum$converged && !estimates$singular,
+    evaluations = optimum$evaluations, control = control, max_count = problem$claims,
+    totals = c(
+      policies = if (is.null(weights)) length(portfolio$count) else sum(weights),
+      claims = sum(problem$data$cells$weight * problem$data$cells$count),
+      capped = sum(problem$data$records$weight * problem$data$records$capped),
+      truncated = sum((weights %||% 1) * (portfolio$truncated_at > 0))
+    ),
+    dropped = portfolio$dropped, na.action = portfolio$na_action,
+    portfolio = if (!control$lean) portfolio
+  )
+  fit$notes <- report_fit(fit, optimum, estimates)
+  fit
+}
+
+# The same data, or another portfolio of the same blueprint, under a spec changed by `...`. What was
+# fixed stays fixed where the new model has it.
+refit <- function(fit, portfolio = fit_data(fit), ..., fixed = NULL, start = NULL,
+                  control = fit$control) {
+  changes <- list(...)
+  spec <- do.call(new_spec, replace(fit$spec, names(changes), changes))
+  held <- fit$coefficients[fit$status == "fixed"]
+  held <- held[names(held) %in% setdiff(coefficient_names(spec, fit$columns), names(fixed))]
+  fixed <- c(held, fixed)
+  call <- fit$call
+  for (name in names(changes)) call[[name]] <- changes[[name]]
+  if (length(fixed) || !is.null(call$fixed)) call$fixed <- if (length(fixed)) fixed
+  call$start <- NULL
+  fit_portfolio(portfolio, spec, fixed, start[!is.na(start)], check_control(control), call)
+}
+
+# The portfolio that a fit was made from.
+fit_data <- function(object) {
+  check_fit(object)[["portfolio"]] %||% stop_crm(
+    "lean_model", "This fit is lean: it does not hold its policies and claims.",
+    "Fit it without {.code crm_control(lean = TRUE)}."
+  )
+}
+
+check_fit <- function(object, arg = "object") {
+  if (!inherits(check_model(object, arg), "copulaCRM")) {
+    stop_crm(
+      "not_a_fit", "This needs a fit from {.fn copulaCRM}, and {.arg {arg}} is not one.",
+      "A model from given coefficients has no likelihood, standard errors or claims."
+    )
+  }
+  object
+}
+
+# All that the later stages need. `status` says of each coefficient whether it is "free", "fixed",
+# "aliased" or "unidentified".
+new_problem <- function(portfolio, spec, fixed, start, control) {
+  parts <- spec_parts(spec)
+  centred <- parts[!sprintf("%s_(Intercept)", parts) %in% names(fixed)]
+  data <- likelihood_data(portfolio, spec, centred, control$threads)
+  columns <- design_columns(data)
+  names <- coefficient_names(spec, columns)
+  known <- diff(data$records$start) + (data$records$capped %||% 0L)
+  if (!any(known > 0L)) stop_crm("no_claims", "No policy has a claim with a known amount.")
+  claims <- max(data$cells$count, known, data$records$position)
+  fixed <- check_coefficients(fixed, names, spec, "fixed", claims)
+  start <- check_coefficients(start[!names(start) %in% names(fixed)], names, spec, "start", claims, TRUE)
+  # An exchangeable rho2 of zero leaves rho1 no room.
+  if (spec$correlation == "exchangeable" && isTRUE(fixed["rho2"] == 0)) fixed[["rho1"]] <- 0
+
+  regressions <- part_regressions(data, spec, fixed, control$threads)
+  status <- stats::setNames(rep("free", length(names)), names)
+  status[which(unlist(lapply(regressions, `[[`, "aliased")))] <- "aliased"
+  if (spec$copula != "independence" && max(known) < 2L && !data$records$truncated) {
+    status[["rho2"]] <- "unidentified"
+  }
+  status[names(fixed)] <- "fixed"
+  list(
+    data = data, spec = spec, columns = columns, claims = claims, fixed = fixed,
+    start = start[!is.na(start) & status[names(start)] == "free"], regressions = regressions,
+    status = status, control = control
+  )
+}
+
+problem_objective <- function(problem, spec = problem$spec) {
+  names <- coefficient_names(spec, problem$columns)
+  fixed <- problem$fixed[names(problem$fixed) %in% names]
+  scale <- working_scale(spec, names, fixed, problem$claims)
+  likelihood <- new_likelihood(problem$data, spec, problem$control$threads)
+  c(working_objective(likelihood, scale), list(scale = scale))
+}
+
+# The independent fit, overruled by what the user gave. Intercepts are those of centred designs.
+starting_values <- function(problem) {
+  spec <- problem$spec
+  given <- c(problem$start, problem$fixed)
+  overrule <- function(values) {
+    values <- recentre(problem, values, -1)
+    shared <- intersect(names(given), names(values))
+    values[shared] <- given[shared]
+    recentre(problem, values, 1)
+  }
+  values <- initial_coefficients(problem$data, spec, problem$regressions)
+  margins <- names(values)
+  values[intersect(margins, names(problem$fixed))] <- problem$fixed[intersect(margins, names(problem$fixed))]
+  free <- problem$status[margins] == "free"
+  if (spec$copula == "independence") {
+    return(overrule(values))
+  }
+  if (!all(margins[free] %in% names(given))) {
+    objective <- problem_objective(problem, independent_spec(spec))
+    w <- check_start(objective, objective$scale$to_working(values))
+    w <- maximise(objective, w, free, problem$control, rough = TRUE)$w
+    values <- objective$scale$from_working(w)$coefficients
+  }
+  c(overrule(values), initial_copula(spec, given, problem$claims))
+}
+
+# Moves each intercept to (direction 1) or from (-1) that of the centred design. `x` is a vector of
+# coefficients, or a matrix with a row for each.
+recentre <- function(problem, x, direction) {
+  first <- 0L
+  for (design in problem$data$designs) {
+    if (any(design$centre != 0)) {
+      columns <- first + seq_along(design$names)
+      shift <- direction * drop(design$centre %*% take_rows(x, columns))
+      if (is.matrix(x)) {
+        x[first + 1L, ] <- x[first + 1L, ] + shift
+      } else {
+        x[first + 1L] <- x[first + 1L] + shift
+      }
+    }
+    first <- first + length(design$names)
+  }
+  x
+}
+
+check_start <- function(objective, w) {
+  if (objective$evaluate(w)$value == -Inf) {
+    stop_crm(
+      "bad_start", "The likelihood is zero or undefined at the starting values.",
+      "Give other values in {.arg start} or {.arg fixed}. A link other than log needs values that",
+      "give every policy a positive mean."
+    )
+  }
+  w
+}
+
+# The result of maximise(), with its `objective`. A size or df that ends at its far bound is set to
+# infinity, and the rest is maximised again.
+maximise_problem <- function(problem, values) {
+  objective <- problem_objective(problem)
+  free <- problem$status == "free"
+  w <- check_start(objective, objective$scale$to_working(values))
+  optimum <- maximise(objective, w, free, problem$control)
+  domains <- Filter(function(domain) !is.null(domain$limit), spec_domains(problem$spec))
+  repeat {
+    endless <- Filter(function(name) free[[name]] && optimum$w[[name]] <= objective$lower[[name]], names(domains))
+    if (length(endless) == 0L) break
+    free[endless] <- FALSE
+    objective$lower[endless] <- 0
+    earlier <- optimum$evaluations
+    optimum <- maximise(objective, replace(optimum$w, endless, 0), free, problem$control)
+    optimum$evaluations <- optimum$evaluations + earlier
+  }
+  c(optimum, list(objective = objective))
+}

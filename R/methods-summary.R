@@ -1,0 +1,156 @@
+#' Summary of a fit
+#'
+#' Shows the estimates with their standard errors, and what the fit has to remark: limits that were
+#' reached, policies that were left out, and doubts about the data.
+#'
+#' Regression coefficients and `rho1` get a Wald test against zero. The other parameters get none,
+#' because their null values lie on a boundary: use [crm_test_dependence()] or [anova.copulaCRM()].
+#'
+#' @inheritParams vcov.crm_model
+#' @param object A model from [copulaCRM()] or [crm_model()]. The latter has only estimates to show.
+#' @param x The model or its summary.
+#' @param digits A whole number: the significant digits to print.
+#' @param ... For printing a summary, passed to [stats::printCoefmat()]. Otherwise not used.
+#' @return `summary()` returns a list of class `summary.copulaCRM`, whose `coefficients` is a matrix
+#'   of estimates, standard errors, z values and p-values. The print methods return `x` invisibly.
+#' @examples
+#' fit <- copulaCRM(freq ~ class, sev ~ 1, data = massachusetts_portfolio(20000, seed = 1))
+#' fit
+#' summary(fit, type = "sandwich")
+#' @aliases summary.copulaCRM
+#' @export
+summary.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
+  check_no_dots(...)
+  estimate <- check_model(object)$coefficients
+  result <- list(
+    call = object$call, description = describe_spec(object$spec),
+    sections = coefficient_sections(object), notes = c(object$notes, ar1_note(object)),
+    coefficients = cbind(Estimate = estimate)
+  )
+  if (inherits(object, "copulaCRM")) {
+    error <- sqrt(diag(stats::vcov(object, type, cluster)))
+    z <- estimate / error
+    z[setdiff(names(spec_domains(object$spec)), "rho1")] <- NA
+    result$coefficients <- cbind(
+      Estimate = estimate, "Std. Error" = error, "z value" = z, "Pr(>|z|)" = 2 * stats::pnorm(-abs(z))
+    )
+    result$type <- check_vcov_type(type, cluster)
+    result$clusters <- if (!is.null(cluster)) max(policy_clusters(object, cluster))
+    result$logLik <- stats::logLik(object)
+    result <- c(result, object[c("status", "converged", "totals", "dropped")])
+  }
+  structure(result, class = "summary.copulaCRM")
+}
+
+# For each block of the printed coefficients, its `title`, and its `rows` named by their labels.
+coefficient_sections <- function(object) {
+  spec <- object$spec
+  parts <- coefficient_parts(spec, object$columns)
+  titles <- c(
+    freq = "Frequency: mean count", hurdle = "Hurdle: probability of claims",
+    inflation = "Inflation: probability of a certain zero",
+    sev = paste("Severity:", family_entry(spec$sev_family)$location, "of an amount")
+  )
+  sections <- lapply(spec_parts(spec), function(part) {
+    list(
+      title = paste0(titles[[part]], " (", spec$link[[part]], " link)"),
+      rows = stats::setNames(which(parts == part), object$columns[[part]])
+    )
+  })
+  others <- stats::setNames(seq_along(parts), names(object$coefficients))[parts == "other"]
+  in_copula <- names(others) %in% setdiff(names(others), names(spec_domains(independent_spec(spec))))
+  sections <- c(sections, list(
+    list(title = "Margins", rows = others[!in_copula]),
+    list(title = "Dependence", rows = others[in_copula])
+  ))
+  Filter(function(section) length(section$rows) > 0L, sections)
+}
+
+ar1_note <- function(object) {
+  model <- core_model(object)
+  limit <- crm_max_claims(model$rho1, model$rho2, model$correlation)
+  if (limit < Inf) {
+    paste0("At these correlations the ar1 structure holds for up to ", format_count(limit), " claims.")
+  }
+}
+
+#' @rdname summary.crm_model
+#' @export
+print.summary.copulaCRM <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  print_heading(x)
+  for (section in x$sections) {
+    table <- x$coefficients[section$rows, , drop = FALSE]
+    status <- x$status[section$rows] %||% "free"
+    rownames(table) <- paste0(names(section$rows), ifelse(status == "free", "", paste0(" (", status, ")")))
+    cat("\n", section$title, "\n", sep = "")
+    if (ncol(table) == 4L && !all(is.na(table[, 3L])) && !any(is.infinite(table[, 1L]))) {
+      stats::printCoefmat(table, digits, signif.legend = FALSE, na.print = "", ...)
+    } else {
+      print(table[, colSums(!is.na(table)) > 0L | seq_len(ncol(table)) == 1L, drop = FALSE], digits = digits, na.print = "")
+    }
+  }
+  if (!is.null(x$logLik)) {
+    source <- c(
+      observed = "observed information", sandwich = "sandwich",
+      cluster = paste("sandwich, clustered in", format_count(x$clusters), "groups")
+    )
+    cat("\nStandard errors: ", source[[x$type]], "\n", sep = "")
+    print_totals(x$totals, x$dropped)
+    print_likelihood(x$logLik)
+  }
+  print_notes(x$notes)
+  invisible(x)
+}
+
+#' @rdname summary.crm_model
+#' @export
+print.crm_model <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  summary <- summary.crm_model(x)
+  print_heading(summary)
+  for (section in summary$sections) {
+    cat("\n", section$title, "\n", sep = "")
+    print(stats::setNames(x$coefficients[section$rows], names(section$rows)), digits = digits)
+  }
+  if (!is.null(summary$logLik)) {
+    cat("\n")
+    print_totals(x$totals, x$dropped)
+    print_likelihood(summary$logLik)
+  }
+  print_notes(summary$notes)
+  invisible(x)
+}
+
+print_heading <- function(summary) {
+  cat("Collective risk model: ", summary$description, "\n\nCall:\n", sep = "")
+  print(summary$call)
+}
+
+print_totals <- function(totals, dropped) {
+  counted <- function(x, labels) {
+    x <- x[names(labels)]
+    paste(vapply(x, format_count, ""), labels)[!is.na(x) & x > 0]
+  }
+  used <- counted(totals, c(
+    policies = "policies", claims = "claims", capped = "capped amounts",
+    truncated = "policies with a truncation point"
+  ))
+  cat(paste(used, collapse = ", "), "\n", sep = "")
+  left_out <- counted(dropped, c(
+    missing = "with missing values", zero_weight = "with zero weight",
+    zero_exposure = "with zero exposure"
+  ))
+  if (length(left_out)) cat("Policies left out: ", paste(left_out, collapse = ", "), "\n", sep = "")
+  orphans <- counted(dropped, c(orphan_claims = "without a policy"))
+  if (length(orphans)) cat("Claims left out: ", orphans, "\n", sep = "")
+}
+
+print_likelihood <- function(loglik) {
+  cat(sprintf(
+    "Log-likelihood %.2f on %d parameters, AIC %.2f, BIC %.2f\n",
+    loglik, attr(loglik, "df"), stats::AIC(loglik), stats::BIC(loglik)
+  ))
+}
+
+print_notes <- function(notes) {
+  if (length(notes)) cat("", strwrap(paste("*", notes), exdent = 2L), sep = "\n")
+}

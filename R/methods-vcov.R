@@ -1,0 +1,102 @@
+#' Covariance of the estimates
+#'
+#' By default, the inverse of the observed information. The sandwich estimate stays right when the
+#' margins or the copula are wrong. The clustered one also allows policies to be related, as when
+#' one customer recurs over several years.
+#'
+#' The sandwich is `V M V`, where `V` is the inverse information and `M` sums the outer products of
+#' the policies' scores, each as often as its weight. With `G` clusters, `M` takes each cluster's
+#' summed score, and is multiplied by `G / (G - 1)`.
+#'
+#' @param object A fit from [copulaCRM()].
+#' @param type A string: `"observed"`, `"sandwich"` or `"cluster"`. Giving `cluster` implies the
+#'   last.
+#' @param cluster The cluster of each policy: a one-sided formula or a string that names policy
+#'   columns, or a vector with an element for each policy.
+#' @param ... Not used.
+#' @return A matrix that matches [coef()]. The rows and columns of coefficients that are fixed,
+#'   aliased, unidentified or at a limit are `NA`.
+#' @examples
+#' portfolio <- massachusetts_portfolio(20000, seed = 1) # synthetic
+#' portfolio$household <- (seq_len(nrow(portfolio)) + 1) %/% 2
+#' fit <- copulaCRM(freq ~ 1, sev ~ 1, data = portfolio)
+#' sqrt(diag(vcov(fit)))
+#' sqrt(diag(vcov(fit, type = "sandwich")))
+#' sqrt(diag(vcov(fit, cluster = ~household)))
+#' @importFrom stats vcov
+#' @export
+vcov.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
+  # Other packages pass arguments of their own, such as `complete`.
+  if (!identical(...names(), "complete")) check_no_dots(...)
+  covariance <- check_fit(object)$vcov
+  type <- check_vcov_type(type, cluster)
+  if (type == "observed") {
+    return(covariance)
+  }
+  weights <- fit_data(object)$weights %||% 1
+  scores <- policy_scores(object)
+  if (type == "sandwich") {
+    meat <- crossprod(scores * sqrt(weights))
+  } else {
+    sums <- rowsum(scores * weights, policy_clusters(object, cluster), reorder = FALSE)
+    meat <- crossprod(sums) * nrow(sums) / (nrow(sums) - 1)
+  }
+  free <- colnames(scores)
+  covariance[free, free] <- covariance[free, free] %*% meat %*% covariance[free, free]
+  covariance
+}
+
+check_vcov_type <- function(type, cluster) {
+  type <- type %||% if (is.null(cluster)) "observed" else "cluster"
+  check_choice(type, c("observed", "sandwich", "cluster"))
+  if (type == "sandwich" && !is.null(cluster)) type <- "cluster"
+  if ((type == "cluster") == is.null(cluster)) {
+    stop_crm("bad_argument", "type = \"cluster\" and the argument {.arg cluster} go together.")
+  }
+  type
+}
+
+# The derivatives of each policy's unweighted log-likelihood in the coefficients that have a standard
+# error. On the boundary, one correlation's includes the pull of the other.
+policy_scores <- function(fit) {
+  portfolio <- fit_data(fit)
+  terms <- policy_terms(fit, portfolio, slopes = TRUE)
+  regression <- lapply(spec_parts(fit$spec), function(part) {
+    design <- grouped_design(portfolio$frames[[part]], fit$blueprint$contrasts[[part]])
+    dense_design(design)[design$index, , drop = FALSE] * terms[, term_columns[[part]]]
+  })
+  scores <- do.call(cbind, c(regression, list(terms[, parameter_columns(fit$spec), drop = FALSE])))
+  colnames(scores) <- names(fit$coefficients)
+  if (fit$spec$copula != "independence" && on_rho2_floor(fit)) {
+    rho1 <- fit$coefficients[["rho1"]]
+    slope <- correlation_structures[[fit$spec$correlation]]$slope(rho1^2, max(fit$max_count, 2))
+    scores[, "rho1"] <- scores[, "rho1"] + 2 * rho1 * slope * scores[, "rho2"]
+  }
+  scores[, !is.na(diag(fit$vcov)), drop = FALSE]
+}
+
+# The cluster of each of a fit's policies, numbered from 1.
+policy_clusters <- function(fit, cluster) {
+  portfolio <- fit_data(fit)
+  n <- length(portfolio$count)
+  if (inherits(cluster, "formula")) cluster <- all.vars(cluster)
+  if (is.character(cluster) && (length(cluster) < min(n, 10L) || all(cluster %in% names(portfolio$table)))) {
+    check_columns(portfolio$table, cluster, "data")
+    columns <- .subset(portfolio$table, cluster)
+  } else {
+    columns <- if (is.list(cluster)) as.list(cluster) else list(cluster)
+    if (all(lengths(columns) == portfolio$n_policies)) {
+      columns <- lapply(columns, `[`, policy_rows(portfolio, seq_len(n)))
+    }
+  }
+  if (length(columns) == 0L || any(lengths(columns) != n) || any(vapply(columns, anyNA, NA))) {
+    stop_crm(
+      "bad_argument",
+      "{.arg cluster} must name policy columns, or give a value for each of the {n} policies.",
+      "None may be missing."
+    )
+  }
+  groups <- group_rows(unname(columns), n)
+  if (length(groups$first) < 2L) stop_crm("bad_argument", "{.arg cluster} makes only one cluster.")
+  groups$index
+}
