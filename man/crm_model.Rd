@@ -33,6 +33,33 @@ It needs no response.}
 \item{coef}{A numeric vector with every coefficient, named as \code{\link[=copulaCRM]{copulaCRM()}} describes, in any
 order.}
 
+\item{freq_family}{A string, \code{"poisson"} or \code{"negbin"}, or a \code{\link[=crm_family]{crm_family()}}.}
+
+\item{sev_family}{A string, \code{"gamma"}, \code{"lognormal"}, \code{"invgauss"}, \code{"weibull"}, \code{"pareto"},
+\code{"burr"} or \code{"gb2"}, or a \code{\link[=crm_family]{crm_family()}}.}
+
+\item{copula}{A string: \code{"gaussian"}, \code{"t"} or \code{"independence"}.}
+
+\item{correlation}{A string: \code{"exchangeable"}, \code{"ar1"} or \code{"conditional_ar1"}.}
+
+\item{hurdle}{A one-sided formula for the probability of having claims, or \code{NULL}.}
+
+\item{inflation}{A one-sided formula for the probability of a certain zero, or \code{NULL}.}
+
+\item{zero_truncated}{\code{TRUE} or \code{FALSE}: whether the data hold only policies with claims.}
+
+\item{link}{A named character vector such as \code{c(hurdle = "cloglog")}, or \code{NULL}. The parts \code{freq}
+and \code{sev} take \code{"log"} (the default), \code{"identity"}, \code{"sqrt"} or \code{"inverse"}. The parts \code{hurdle}
+and \code{inflation} take \code{"logit"} (the default), \code{"probit"} or \code{"cloglog"}.}
+
+\item{exposure}{A numeric column of the data: the time at risk. It multiplies the count's mean,
+which under the log link is an offset \code{log(exposure)}, and is that offset in the hurdle part.}
+
+\item{censored_at}{A number or a numeric policy column: the cap on a recorded amount.}
+
+\item{truncated_at}{A number or a numeric policy column: the point below which a loss is not
+recorded.}
+
 \item{...}{Not used.}
 }
 \value{

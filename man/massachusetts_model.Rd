@@ -25,6 +25,10 @@ model <- massachusetts_model()
 model
 head(cbind(model$data, premium = predict(model)))
 }
+\references{
+Oh, R., Ahn, J. Y. and Lee, W. (2019). On Copula-based Collective Risk Models.
+arXiv:1906.03604. \doi{10.48550/arXiv.1906.03604}
+}
 \seealso{
 \code{\link[=massachusetts_portfolio]{massachusetts_portfolio()}} draws synthetic policies from this model.
 }

@@ -26,3 +26,7 @@ portfolio <- massachusetts_portfolio(10000, seed = 1)
 table(portfolio$freq)
 head(portfolio[portfolio$freq > 0, ])
 }
+\references{
+Oh, R., Ahn, J. Y. and Lee, W. (2019). On Copula-based Collective Risk Models.
+arXiv:1906.03604. \doi{10.48550/arXiv.1906.03604}
+}
