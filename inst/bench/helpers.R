@@ -1,0 +1,39 @@
+# What the benchmarks share. Each is a script for Rscript that uses the installed package on two
+# threads, times it beside its peer in the same run, and prints a table of targets.
+
+library(copulaCRM)
+options(copulaCRM.threads = 2, width = 150)
+
+# The folder of real portfolios: the script's argument, or else COPULACRM_DATA. NULL if absent.
+data_folder <- function() {
+  folder <- c(commandArgs(trailingOnly = TRUE), Sys.getenv("COPULACRM_DATA"))[1L]
+  if (dir.exists(folder)) folder else message("No data folder was given: skipping the real data.")
+}
+
+read_table <- function(folder, name) {
+  table <- utils::read.csv(file.path(folder, paste0(name, ".csv.gz")), stringsAsFactors = TRUE)
+  if ("territory" %in% names(table)) table$territory <- factor(table$territory)
+  table
+}
+
+quietly <- function(code) suppressMessages(suppressWarnings(code))
+
+# The median wall time of `times` calls of `work`, each after a garbage collection.
+seconds <- function(work, times = 5L) {
+  stats::median(replicate(times, system.time(quietly(work()), gcFirst = TRUE)[["elapsed"]]))
+}
+
+# One row of the report. `target` is the least ratio of `peer` to `ours`.
+result <- function(work, peer_name, ours, peer, target = NA) {
+  row <- data.frame(
+    work = work, peer = peer_name, ours = signif(ours, 3), theirs = signif(peer, 3),
+    ratio = signif(peer / ours, 3), target = signif(target, 3), met = peer / ours >= target
+  )
+  message(work, ": ", row$ours, " against ", row$theirs)
+  row
+}
+
+report <- function(rows) {
+  cat("\n", R.version.string, ", ", R.version$platform, ", two threads\n", sep = "")
+  print(do.call(rbind, rows), row.names = FALSE, right = FALSE)
+}
