@@ -50,3 +50,4 @@ CORE += core/risk/moments.o
 CORE += core/risk/rank_correlation.o
 BINDINGS += bindings-moments.o
 CORE += core/risk/delta_method.o
+CORE += core/numeric/random_stream.o

@@ -29,20 +29,22 @@ std::vector<Point> panel_points(bool uses_y) {
 
 }  // namespace
 
-CheckedTable::CheckedTable(const Function& function, int reach, bool uses_y)
-    : reach_(reach), panels_(2 * reach * kPanelsPerUnit) {
-  const std::vector<Point> points = panel_points(uses_y);
+CheckedTable::CheckedTable(const Function& function, int reach, Kind kind)
+    : reach_(reach),
+      panels_per_unit_(kind == Kind::kRelative ? 8 : 4),
+      panels_(2 * reach * panels_per_unit_) {
+  const std::vector<Point> points = panel_points(kind == Kind::kSurface);
   std::vector<double> x;
   std::vector<double> y;
   for (int panel = 0; panel < panels_; ++panel) {
     for (const Point& point : points) {
-      x.push_back((panel + (point.t + 1) / 2) / kPanelsPerUnit - reach_);
+      x.push_back((panel + (point.t + 1) / 2) / panels_per_unit_ - reach_);
       y.push_back(point.y);
     }
   }
   std::vector<double> values(x.size());
   function(x.size(), x.data(), y.data(), values.data());
-  for (std::size_t at = 0; at < values.size(); at += points.size()) add_panel(&values[at], uses_y);
+  for (std::size_t at = 0; at < values.size(); at += points.size()) add_panel(&values[at], kind);
 }
 
 // Newton's divided differences, multiplied out.
@@ -62,7 +64,8 @@ CheckedTable::Polynomial CheckedTable::interpolate(const double* values, std::si
   return c;
 }
 
-void CheckedTable::add_panel(const double* values, bool uses_y) {
+void CheckedTable::add_panel(const double* values, Kind kind) {
+  const bool uses_y = kind == Kind::kSurface;
   const std::size_t first = rows_.size();
   const int count = uses_y ? kOrder : 1;
   if (uses_y) {
@@ -80,7 +83,8 @@ void CheckedTable::add_panel(const double* values, bool uses_y) {
   for (const Point& probe : kProbes) {
     const double value =
         uses_y ? evaluate(&rows_[first], probe.t, probe.y) : evaluate(rows_[first], probe.t);
-    if (!(std::abs(value - *exact++) <= kTolerance)) rows_[first][0] = kNaN;
+    const double unit = kind == Kind::kRelative ? std::abs(*exact) : 1;
+    if (!(std::abs(value - *exact++) < kTolerance * unit)) rows_[first][0] = kNaN;
   }
 }
 

@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <vector>
 
@@ -19,24 +20,28 @@ class CheckedTable {
  public:
   using Function = std::function<void(std::size_t, const double* x, const double* y, double* out)>;
   static constexpr int kOrder = 8;
-  static constexpr double kPanelsPerUnit = 4;
-  static constexpr double kTolerance = 1e-9;
+  static constexpr double kTolerance = 5e-10;
+
+  enum class Kind : std::uint8_t {
+    kAbsolute,  // Holds f(x, 0).
+    kRelative,  // The same on narrower panels, with the error taken relative to the value.
+    kSurface    // Holds f(x, y).
+  };
 
   CheckedTable() = default;
-  // Without `uses_y`, the table holds f(x, 0).
-  CheckedTable(const Function& function, int reach, bool uses_y);
+  CheckedTable(const Function& function, int reach, Kind kind);
 
-  // For a table without `uses_y`.
+  // For a table that is not a surface.
   double operator()(double x) const {
-    const double position = (x + reach_) * kPanelsPerUnit;
+    const double position = (x + reach_) * panels_per_unit_;
     if (!(position >= 0 && position < panels_)) return kNaN;
     const int panel = static_cast<int>(position);
     return evaluate(rows_[panel], 2 * (position - panel) - 1);
   }
 
-  // For a table with `uses_y`.
+  // For a surface.
   double operator()(double x, double y) const {
-    const double position = (x + reach_) * kPanelsPerUnit;
+    const double position = (x + reach_) * panels_per_unit_;
     if (!(position >= 0 && position < panels_)) return kNaN;
     const int panel = static_cast<int>(position);
     return evaluate(&rows_[panel * kOrder], 2 * (position - panel) - 1, y);
@@ -58,9 +63,10 @@ class CheckedTable {
   }
 
   static Polynomial interpolate(const double* values, std::size_t stride);
-  void add_panel(const double* values, bool uses_y);
+  void add_panel(const double* values, Kind kind);
 
   double reach_ = 0;
+  double panels_per_unit_ = 0;
   double panels_ = 0;
   std::vector<Polynomial> rows_;  // For each panel, one polynomial in x for each power of y.
 };

@@ -7,12 +7,11 @@
 
 #include "core/copula/student.h"
 #include "core/model.h"
+#include "core/numeric/random_stream.h"
 #include "core/risk/amount_sampler.h"
 #include "core/risk/count_sampler.h"
 
 namespace crm {
-
-class RandomStream;
 
 // The distributions that policies follow, one entry a law. Equal policies share a law.
 struct Laws {
@@ -26,78 +25,93 @@ struct Laws {
   double effort(std::size_t law) const { return 1 + count_mean[law]; }
 };
 
-// Policies that are drawn together. The caller fills `laws`, and ClaimSampler::draw() the rest.
-struct ClaimBatch {
-  // A batch with this much effort stays in the fastest cache.
-  static constexpr double kEffort = 512;
-
-  std::vector<int> laws;
-  std::vector<int> counts;
-  std::vector<double> amounts;  // Policy after policy. Entries beyond the last claim are unused.
-  std::vector<double> scores;
-  std::vector<int> claim_laws;
+// The factor by which a t copula multiplies a policy's normal variables. With few degrees of
+// freedom it can overflow, so it is also kept as base * exp(log_rest).
+struct StudentScale {
+  double value = 1;
+  double base = 1;
+  double log_rest = 0;
 };
 
+// The start of a policy's draw: the correlated normal variables of its count and its first claim.
+struct Opening {
+  StudentScale scale;
+  double count_variable;
+  double claim_variable;
+};
+
+// Policies whose amounts are worked out together, which a family that calls back does far faster.
+class ClaimBatch {
+ public:
+  // A batch of this many claims stays in the fastest cache.
+  static constexpr std::size_t kClaims = 512;
+
+  bool is_full() const { return scores_.size() >= kClaims; }
+
+ private:
+  friend class ClaimSampler;
+  std::vector<int> counts_;
+  std::vector<int> laws_;  // This and the rest have an entry a claim.
+  std::vector<double> scores_;
+  std::vector<double> amounts_;
+};
+
+// Safe on any number of threads that Model::permitted() allows.
 class ClaimSampler {
  public:
   ClaimSampler(const Model& model, const Laws& laws, const Execution& execution);
 
-  // Draws every policy of the batch, given that it has a claim. Safe on any number of threads that
-  // Model::permitted() allows.
-  void draw(ClaimBatch& batch, RandomStream& stream) const;
+  Opening open(RandomStream& stream) const {
+    const StudentScale scale = is_student_ ? draw_scale(stream) : StudentScale();
+    const double count_variable = stream.normal();
+    return {scale, count_variable, copula_.rho1 * count_variable + first_spread_ * stream.normal()};
+  }
+
+  // The amount of a policy that has one claim, which is the commonest case. NaN if it may have
+  // more, or if no table holds the amount: then add() completes the policy.
+  double lone_amount(int law, const Opening& opening) const {
+    if (!counts_.is_surely_one(law, normal_score(opening.count_variable, opening.scale))) {
+      return kNaN;
+    }
+    return amounts_.from_table(law, normal_score(opening.claim_variable, opening.scale));
+  }
+
+  // Draws the rest of a policy into the batch.
+  void add(int law, const Opening& opening, ClaimBatch& batch, RandomStream& stream) const;
+
+  // Calls use(position, law, amounts, count) for each policy of the batch in turn, and empties it.
+  template <typename Use>
+  void drain(ClaimBatch& batch, const Use& use) const {
+    batch.amounts_.resize(batch.scores_.size());
+    amounts_(batch.scores_.size(), batch.laws_.data(), batch.scores_.data(), batch.amounts_.data());
+    std::size_t claim = 0;
+    for (std::size_t i = 0; i < batch.counts_.size(); claim += batch.counts_[i++]) {
+      use(i, batch.laws_[claim], &batch.amounts_[claim], batch.counts_[i]);
+    }
+    batch.counts_.clear();
+    batch.laws_.clear();
+    batch.scores_.clear();
+  }
 
  private:
-  template <typename Scale>
-  std::size_t draw_scores(ClaimBatch& batch, RandomStream& stream) const;
-  void draw_later_scores(double count_score, int count, double* scores, RandomStream& stream) const;
+  double normal_score(double variable, const StudentScale& scale) const {
+    if (!is_student_) return variable;
+    const double score = normal_from_student_(variable * scale.value);
+    return std::isnan(score) ? exact_normal_score(variable, scale) : score;
+  }
 
-  class GaussianScale;
-  class StudentScale;
+  double exact_normal_score(double variable, StudentScale scale) const;
+  StudentScale draw_scale(RandomStream& stream) const;
+  void draw_later_claims(double count_variable, int count, double* variables,
+                         RandomStream& stream) const;
 
   Copula copula_;
-  double first_spread_;  // Of a claim's score given the count's.
+  bool is_student_;
+  double first_spread_;  // Of a claim's variable given the count's.
   Student student_;
   CheckedTable normal_from_student_;
   CountSampler counts_;
   AmountSampler amounts_;
-};
-
-// Collects policies that have claims, draws them a batch at a time, and calls
-// `use(target, law, amounts, count)` for each in the order of their arrival.
-template <typename Target, typename Use>
-class ClaimQueue {
- public:
-  ClaimQueue(const ClaimSampler& sampler, const Laws& laws, RandomStream& stream, Use use)
-      : sampler_(sampler), laws_(laws), stream_(stream), use_(use) {}
-
-  void push(int law, Target* target) {
-    batch_.laws.push_back(law);
-    targets_.push_back(target);
-    effort_ += laws_.effort(law);
-    if (effort_ >= ClaimBatch::kEffort) flush();
-  }
-
-  // Call it after the last push().
-  void flush() {
-    sampler_.draw(batch_, stream_);
-    const double* amounts = batch_.amounts.data();
-    for (std::size_t i = 0; i < targets_.size(); ++i) {
-      use_(*targets_[i], batch_.laws[i], amounts, batch_.counts[i]);
-      amounts += batch_.counts[i];
-    }
-    batch_.laws.clear();
-    targets_.clear();
-    effort_ = 0;
-  }
-
- private:
-  const ClaimSampler& sampler_;
-  const Laws& laws_;
-  RandomStream& stream_;
-  Use use_;
-  ClaimBatch batch_;
-  std::vector<Target*> targets_;
-  double effort_ = 0;
 };
 
 // `execution` for the stage of a simulation that lies between two shares of the whole.

@@ -21,23 +21,28 @@ int count_on(const std::vector<double>& ladder, double score) {
 
 }  // namespace
 
-CountSampler::CountSampler(std::shared_ptr<const CountFamily> family, std::vector<double> log_means,
+CountSampler::CountSampler(std::shared_ptr<const CountFamily> family, std::vector<double> means,
                            double limit, const Execution& execution)
     : family_(std::move(family)),
-      log_means_(std::move(log_means)),
+      log_means_(std::move(means)),
       limit_(static_cast<int>(std::min(limit, kMaxClaims + 1.0))),
-      band_of_(log_means_.size()) {
+      band_of_(log_means_.size()),
+      single_(log_means_.size()) {
+  for (double& mean : log_means_) mean = std::log(mean);
   assign_bands();
   const int share = kStoredScores / static_cast<int>(bands_.size() + 1);
   const int longest = std::clamp(share, 8, kLongestLadder);
   parallel_for(bands_.size(), execution, [&](std::size_t index) {
     Band& band = bands_[index];
     band.at_smallest = ladder(band.smallest, longest);
-    band.single = band.at_smallest[0];
-    if (band.largest == band.smallest) return;
-    band.at_largest = ladder(band.largest, longest);
-    band.single = std::min(band.single, band.at_largest[0]);
+    if (band.largest > band.smallest) band.at_largest = ladder(band.largest, longest);
   });
+  for (std::size_t law = 0; law < log_means_.size(); ++law) {
+    if (!std::isfinite(log_means_[law])) continue;
+    const Band& band = bands_[band_of_[law]];
+    single_[law] =
+        std::min(band.at_smallest[0], band.at_largest.empty() ? kInfinity : band.at_largest[0]);
+  }
 }
 
 void CountSampler::assign_bands() {

@@ -20,18 +20,18 @@ class CountSampler {
   // A draw of more claims than this, for one policy, throws std::length_error.
   static constexpr int kMaxClaims = 10000000;
 
-  // `log_means` has one entry a law, NaN for a law that is never drawn. Counts are cut at `limit`.
-  CountSampler(std::shared_ptr<const CountFamily> family, std::vector<double> log_means,
-               double limit, const Execution& execution);
+  // `means` has one entry a law, NaN for a law that is never drawn. Counts are cut at `limit`.
+  CountSampler(std::shared_ptr<const CountFamily> family, std::vector<double> means, double limit,
+               const Execution& execution);
 
-  int operator()(std::size_t law, double score) const {
-    const Band& band = bands_[band_of_[law]];
-    return score <= band.single ? 1 : search(band, log_means_[law], score);
+  bool is_surely_one(int law, double score) const { return score <= single_[law]; }
+
+  int operator()(int law, double score) const {
+    return is_surely_one(law, score) ? 1 : search(bands_[band_of_[law]], log_means_[law], score);
   }
 
  private:
   struct Band {
-    double single = 0;  // Up to this score, every policy of the band has one claim.
     double smallest = kInfinity;
     double largest = -kInfinity;
     std::vector<double> at_smallest;  // The scores of the counts 1, 2, ...
@@ -48,6 +48,7 @@ class CountSampler {
   int limit_;
   std::vector<int> band_of_;
   std::vector<Band> bands_;
+  std::vector<double> single_;  // Up to this score, every policy of the law's band has one claim.
 };
 
 }  // namespace crm

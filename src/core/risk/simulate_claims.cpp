@@ -3,23 +3,31 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "core/numeric/random_stream.h"
-
 namespace crm {
 namespace {
 
 constexpr std::size_t kMaxAttempts = 1000000;
 
-// Keeps what would be recorded of a policy's claims.
+// Draws policies that have claims, and keeps what would be recorded of them, in order. The counts
+// are complete only after flush().
 class Recorder {
  public:
-  Recorder(const ClaimSampler& sampler, const Laws& laws, const Recording& recording,
-           RandomStream& stream, std::vector<double>& amounts)
-      : sampler_(sampler), laws_(laws), recording_(recording), stream_(stream), kept_(amounts) {}
+  Recorder(const ClaimSampler& sampler, const Recording& recording, RandomStream& stream,
+           std::vector<double>& amounts)
+      : sampler_(sampler), recording_(recording), stream_(stream), kept_(amounts) {}
 
-  void operator()(int& recorded, int law, const double* amounts, int count) {
-    recorded = record(law, amounts, count);
-    if (recorded == 0 && recording_.needs_claim) recorded = redraw(law);
+  void add(int law, int* count) {
+    sampler_.add(law, sampler_.open(stream_), batch_, stream_);
+    targets_.push_back(count);
+    if (batch_.is_full()) flush();
+  }
+
+  void flush() {
+    sampler_.drain(batch_, [this](std::size_t i, int law, const double* amounts, int count) {
+      const int recorded = record(law, amounts, count);
+      *targets_[i] = recorded == 0 && recording_.needs_claim ? redraw(law) : recorded;
+    });
+    targets_.clear();
   }
 
  private:
@@ -35,26 +43,26 @@ class Recorder {
 
   // Tries ever larger batches of the same policy, and keeps the first that shows a claim.
   int redraw(int law) {
-    const auto largest = static_cast<std::size_t>(ClaimBatch::kEffort / laws_.effort(law));
-    for (std::size_t tried = 0; tried < kMaxAttempts; tried += spare_.laws.size()) {
-      spare_.laws.assign(std::min(tried, largest) + 1, law);
-      sampler_.draw(spare_, stream_);
-      const double* amounts = spare_.amounts.data();
-      for (const int drawn : spare_.counts) {
-        const int count = record(law, amounts, drawn);
-        if (count > 0) return count;
-        amounts += drawn;
+    int recorded = 0;
+    for (std::size_t tried = 0; tried < kMaxAttempts;) {
+      for (const std::size_t end = 2 * tried + 1; tried < end && !spare_.is_full(); ++tried) {
+        sampler_.add(law, sampler_.open(stream_), spare_, stream_);
       }
+      sampler_.drain(spare_, [&](std::size_t /*i*/, int /*law*/, const double* amounts, int count) {
+        if (recorded == 0) recorded = record(law, amounts, count);
+      });
+      if (recorded > 0) return recorded;
     }
     throw std::length_error("a policy showed no claim above `truncated_at` in 1,000,000 attempts");
   }
 
   const ClaimSampler& sampler_;
-  const Laws& laws_;
   const Recording& recording_;
   RandomStream& stream_;
   std::vector<double>& kept_;
+  ClaimBatch batch_;
   ClaimBatch spare_;
+  std::vector<int*> targets_;
 };
 
 }  // namespace
@@ -70,16 +78,16 @@ std::vector<std::vector<double>> simulate_claims(const Model& model, const Laws&
   parallel_blocks(cells, kCellsPerBlock, permitted,
                   [&](std::size_t block, std::size_t begin, std::size_t end) {
                     RandomStream stream(key, 0, first + begin);
-                    ClaimQueue<int, Recorder> queue(
-                        sampler, laws, stream, {sampler, laws, recording, stream, amounts[block]});
+                    Recorder recorder(sampler, recording, stream, amounts[block]);
                     std::size_t policy = (first + begin) % policies;
                     for (std::size_t cell = begin; cell < end; ++cell) {
                       const int law = law_of[policy] - 1;
                       counts[cell] = 0;
-                      if (stream.uniform() < laws.probability[law]) queue.push(law, counts + cell);
+                      if (stream.uniform() < laws.probability[law])
+                        recorder.add(law, counts + cell);
                       if (++policy == policies) policy = 0;
                     }
-                    queue.flush();
+                    recorder.flush();
                   });
   return amounts;
 }

@@ -1,8 +1,7 @@
 #include "core/risk/simulate_losses.h"
 
 #include <algorithm>
-
-#include "core/numeric/random_stream.h"
+#include <numeric>
 
 namespace crm {
 namespace {
@@ -10,43 +9,92 @@ namespace {
 // A task takes about this effort for each of its draws, which is some 10 ms in all.
 constexpr double kChunkEffort = 8192;
 constexpr std::size_t kChunkRuns = 1 << 16;
+constexpr double kCrowd = 24;  // Policies with claims, from which a binomial draw is quicker.
 constexpr double kTaskEffort = 1 << 15;
 constexpr std::size_t kHeldDraws = 1 << 21;
 
-// Adds a policy's loss to its target.
-class AddLoss {
- public:
-  explicit AddLoss(const Covers& covers) : covers_(covers) {}
-
-  void operator()(double& target, int law, const double* amounts, int count) {
-    if (law != law_) cover_ = covers_[law_ = law];
-    double sum = 0;
-    if (cover_.has_aggregate_terms()) {
-      double layers = 0;
-      for (int j = 0; j < count; ++j) {
-        sum += amounts[j];
-        layers += cover_.claim_layer(amounts[j]);
-      }
-      sum = cover_.policy_loss(sum, layers);
-    } else {
-      for (int j = 0; j < count; ++j) sum += cover_.claim_loss(amounts[j]);
+double covered_loss(const Cover& cover, const double* amounts, int count) {
+  double sum = 0;
+  if (cover.has_aggregate_terms()) {
+    double layers = 0;
+    for (int j = 0; j < count; ++j) {
+      sum += amounts[j];
+      layers += cover.claim_layer(amounts[j]);
     }
-    target += std::isnan(sum) ? kInfinity : sum;  // NaN comes from an amount that overflowed.
+    sum = cover.policy_loss(sum, layers);
+  } else {
+    for (int j = 0; j < count; ++j) sum += cover.claim_loss(amounts[j]);
+  }
+  return std::isnan(sum) ? kInfinity : sum;  // NaN comes from an amount that overflowed.
+}
+
+// Draws policies that have claims, and adds their losses to targets. A policy with several claims
+// waits for a batch, so the targets are complete only after flush().
+class LossQueue {
+ public:
+  LossQueue(const ClaimSampler& sampler, const Covers& covers, RandomStream& stream)
+      : sampler_(sampler), covers_(covers), stream_(stream), is_ground_up_(is_ground_up(covers)) {}
+
+  void add(int law, std::int64_t policies, double* target) {
+    double sum = 0;
+    for (; policies > 0; --policies) {
+      const Opening opening = sampler_.open(stream_);
+      const double amount = sampler_.lone_amount(law, opening);
+      if (std::isnan(amount)) {
+        defer(law, opening, target);
+      } else {
+        sum += is_ground_up_ ? amount : lone_loss(law, amount);
+      }
+    }
+    *target += sum;
+  }
+
+  void flush() {
+    sampler_.drain(batch_, [this](std::size_t i, int law, const double* amounts, int count) {
+      *targets_[i] += is_ground_up_ ? std::accumulate(amounts, amounts + count, 0.0)
+                                    : covered_loss(cover(law), amounts, count);
+    });
+    targets_.clear();
   }
 
  private:
+  static bool is_ground_up(const Covers& covers) {
+    const Covers none;
+    return covers.deductible == none.deductible && covers.limit == none.limit &&
+           covers.aggregate_deductible == none.aggregate_deductible &&
+           covers.aggregate_limit == none.aggregate_limit && covers.share == none.share &&
+           !covers.retained;
+  }
+
+  const Cover& cover(int law) {
+    if (law != cover_law_) cover_ = covers_[cover_law_ = law];
+    return cover_;
+  }
+
+  double lone_loss(int law, double amount) { return covered_loss(cover(law), &amount, 1); }
+
+  void defer(int law, Opening opening, double* target) {
+    sampler_.add(law, opening, batch_, stream_);
+    targets_.push_back(target);
+    if (batch_.is_full()) flush();
+  }
+
+  const ClaimSampler& sampler_;
   const Covers& covers_;
-  int law_ = -1;
+  RandomStream& stream_;
+  bool is_ground_up_;
+  ClaimBatch batch_;
+  std::vector<double*> targets_;
+  int cover_law_ = -1;
   Cover cover_;
 };
-
-using LossQueue = ClaimQueue<double, AddLoss>;
 
 // Policies that share a law.
 struct Run {
   int law;
   int segment;
   std::int64_t copies;
+  double probability;
   double hazard;  // -log P(N = 0)
 };
 
@@ -68,7 +116,7 @@ class Chunks {
       if (copies > 0) {
         const double hazard = std::min(-std::log1p(-laws_.probability[law_]), 1e100);
         runs_.push_back({static_cast<int>(law_), book_.segment[law_],
-                         static_cast<std::int64_t>(copies), hazard});
+                         static_cast<std::int64_t>(copies), laws_.probability[law_], hazard});
         done_ += copies * each;
       }
       taken_ = copies < left ? taken_ + copies : 0;
@@ -94,20 +142,27 @@ class Chunks {
 };
 
 // Each copy of a policy in each draw is a trial, and the trials stand in one line. An exponential
-// wait, spent at each trial's hazard, jumps straight to the next one that has claims.
+// wait, spent at each trial's hazard, jumps straight to the next one that has claims. A run with
+// many claims draws their number instead.
 void draw_block(const std::vector<Run>& runs, std::uint64_t draws, double* totals,
                 std::size_t stride, LossQueue& queue, RandomStream& stream) {
   double wait = stream.exponential();
   for (const Run& run : runs) {
     double* const column = totals + run.segment * stride;
+    if (static_cast<double>(run.copies) * run.probability >= kCrowd) {
+      for (std::uint64_t draw = 0; draw < draws; ++draw) {
+        queue.add(run.law, stream.binomial(run.copies, run.probability), column + draw);
+      }
+      continue;
+    }
     const double trials_per_wait = 1 / std::max(run.hazard, 1e-300);
     std::int64_t left = run.copies * static_cast<std::int64_t>(draws);
     while (wait < static_cast<double>(left) * run.hazard) {
       left -= std::min(static_cast<std::int64_t>(wait * trials_per_wait) + 1, left);
       const auto trial = static_cast<std::uint64_t>(left);
       // A constant divisor spares the full blocks a division.
-      queue.push(run.law,
-                 column + (draws == kDrawsPerBlock ? trial % kDrawsPerBlock : trial % draws));
+      queue.add(run.law, 1,
+                column + (draws == kDrawsPerBlock ? trial % kDrawsPerBlock : trial % draws));
       wait = stream.exponential();
     }
     wait -= static_cast<double>(left) * run.hazard;
@@ -149,7 +204,7 @@ void simulate_totals(const Model& model, const Laws& laws, const Covers& covers,
     parallel_blocks(draws, kDrawsPerBlock, stage(permitted, before, chunks.share_done()),
                     [&](std::size_t /*block*/, std::size_t begin, std::size_t end) {
                       RandomStream stream(key, chunk, first + begin);
-                      LossQueue queue(sampler, laws, stream, AddLoss(covers));
+                      LossQueue queue(sampler, covers, stream);
                       draw_block(runs, end - begin, totals + begin, draws, queue, stream);
                     });
   }
@@ -174,9 +229,9 @@ std::vector<SampleRisk> simulate_risk(const Model& model, const Laws& laws, cons
     parallel_for(tasks.size(), stage(permitted, share(from), share(to)), [&](std::size_t task) {
       const auto [law, begin, end] = tasks[task];
       RandomStream stream(key, first + law, begin);
-      LossQueue queue(sampler, laws, stream, AddLoss(covers));
+      LossQueue queue(sampler, covers, stream);
       double* const column = &losses[(law - from) * draws];
-      for (std::size_t i = begin; i < end; ++i) queue.push(static_cast<int>(law), column + i);
+      for (std::size_t i = begin; i < end; ++i) queue.add(static_cast<int>(law), 1, column + i);
       queue.flush();
     });
     parallel_for(to - from, stage(permitted, share(to), share(to)), [&](std::size_t i) {
