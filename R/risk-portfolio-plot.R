@@ -1,0 +1,98 @@
+#' Plot a portfolio's total loss
+#'
+#' Draws the distribution of the total, with lines at its mean, VaR and TVaR. A line that lies far
+#' beyond the VaR, as under a very heavy tail, appears in the legend only.
+#'
+#' @param x A [crm_portfolio()].
+#' @param type A string. `"density"` draws the probability of equal bands of the total, per unit of
+#'   money, and states the probability of no loss below the title. `"tail"` draws the probability of
+#'   passing each amount, on a logarithmic scale.
+#' @param level A number between 0 and 1: the level of the VaR and TVaR.
+#' @param ... Graphical parameters for [graphics::plot.default()], such as `main` or `xlim`.
+#' @return Invisibly, a data frame with a row for each band: its `lower` and `upper` ends, its
+#'   `density`, and the `exceedance` probability of its upper end.
+#' @examples
+#' book <- crm_portfolio(massachusetts_model(), weights = 20)
+#' plot(book)
+#' plot(book, type = "tail")
+#' @export
+plot.crm_portfolio <- function(x, type = "density", level = 0.995, ...) {
+  check_choice(type, c("density", "tail"))
+  check_number(level, 0, 1, open = TRUE)
+  risk <- portfolio_risk(x, c(level, 0.5, 0.999))
+  marks <- c(x$mean, risk$VaR[1L], risk$TVaR[1L])
+  names(marks) <- c("Mean", paste(c("VaR", "TVaR"), format_level(level)))
+  bands <- loss_bands(x, plotted_range(marks, risk$VaR[2L], risk$VaR[3L], type))
+  if (type == "density") draw_loss_density(bands, ...) else draw_loss_tail(bands, level, ...)
+
+  colours <- c("grey20", "#D55E00", "#882255")
+  graphics::abline(v = marks[is.finite(marks)], col = colours[is.finite(marks)], lwd = 2, lty = 2)
+  graphics::legend(
+    "topright", paste0(names(marks), ": ", vapply(signif(marks, 5L), format_count, "")),
+    col = colours, lwd = 2, lty = 2, bg = "white", box.col = "grey80", cex = 0.85, inset = 0.01
+  )
+  invisible(bands)
+}
+
+# A total is skewed to the right, so it reaches less far below its median than above.
+plotted_range <- function(marks, median, far, type) {
+  reach <- if (type == "tail") max(far, marks[2L]) else marks[2L]
+  if (reach <= median) reach <- max(far, marks[is.finite(marks)])
+  spread <- if (reach > median) reach - median else if (reach > 0) reach else 1
+  shown <- marks[marks <= reach + spread]
+  lower <- max(min(median - 1.3 * spread, shown), 0)
+  c(lower, max(reach, shown) + 0.3 * spread)
+}
+
+loss_bands <- function(portfolio, range) {
+  bands <- if (portfolio$method == "exact") 160L else 60L
+  ends <- seq(range[1L], range[2L], length.out = bands + 1L)
+  portfolio$settings$tolerance <- max(portfolio$settings$tolerance, 1e-3)
+  above <- exceedance(portfolio, ends)$value
+  structure(
+    data.frame(
+      lower = ends[-(bands + 1L)], upper = ends[-1L], density = pmax(-diff(above), 0) / diff(ends),
+      exceedance = above[-1L]
+    ),
+    no_loss = if (ends[1L] == 0) 1 - above[1L] else 0
+  )
+}
+
+# An empty plot over the bands. The user's parameters in `...` win over the `defaults`.
+loss_canvas <- function(bands, defaults, ...) {
+  defaults <- c(defaults, list(
+    x = NA, xlim = range(bands$lower, bands$upper), xlab = "Total loss", xaxt = "n"
+  ))
+  do.call(graphics::plot.default, utils::modifyList(defaults, list(...)))
+  if (!"xaxt" %in% ...names()) {
+    ticks <- graphics::axTicks(1L)
+    graphics::axis(1L, ticks, vapply(ticks, format_count, ""))
+  }
+}
+
+draw_loss_density <- function(bands, ...) {
+  top <- max(bands$density)
+  loss_canvas(bands, list(
+    ylim = c(0, if (top > 0) 1.05 * top else 1), ylab = "Density", yaxs = "i",
+    main = "Distribution of the total loss"
+  ), ...)
+  edges <- as.vector(rbind(bands$lower, bands$upper))
+  graphics::polygon(
+    c(edges[1L], edges, edges[length(edges)]), c(0, rep(bands$density, each = 2L), 0),
+    col = "#CFE2F0", border = "#0072B2"
+  )
+  no_loss <- attr(bands, "no_loss")
+  if (no_loss >= 5e-4) {
+    graphics::mtext(paste("Probability of no loss:", signif(no_loss, 3L)), line = 0.3, cex = 0.85)
+  }
+}
+
+draw_loss_tail <- function(bands, level, ...) {
+  shown <- bands[bands$exceedance > 1e-12, ]
+  loss_canvas(bands, list(
+    ylim = c(min(shown$exceedance, (1 - level) / 2), 1), log = "y",
+    ylab = "Probability of a larger total", main = "Tail of the total loss"
+  ), ...)
+  graphics::abline(h = 1 - level, col = "grey80")
+  graphics::lines(shown$upper, shown$exceedance, col = "#0072B2", lwd = 2)
+}

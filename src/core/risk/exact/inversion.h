@@ -1,0 +1,64 @@
+// A distribution within a window, from its transform.
+#ifndef COPULACRM_CORE_RISK_EXACT_INVERSION_H_
+#define COPULACRM_CORE_RISK_EXACT_INVERSION_H_
+
+#include <vector>
+
+#include "core/risk/exact/window.h"
+
+namespace crm::exact {
+
+struct Estimate {
+  double value = 0;
+  double error = 0;
+};
+
+// Atoms are taken out of the series and added back exactly, since no series converges at a jump.
+// An error is what leaving out the higher frequencies would change, plus rounding and wrap-around.
+// The transform may be that of any measure, not only a probability.
+class Inversion {
+ public:
+  Inversion(const Window& window, const Transform& transform);
+
+  const Window& window() const { return window_; }
+  double positive() const { return positive_; }  // P(S > 0)
+  double mean() const { return capped_mean_ + excess_; }
+  double capped_mean() const { return capped_mean_; }
+
+  Estimate above(double x) const;         // P(S > x)
+  double atom(double x) const;            // P(S = x), for x > 0
+  Estimate stop_loss(double x) const;     // E[max(S - x, 0)]
+  double limited_square(double x) const;  // E[min(S, x)^2]
+
+  // The least x with P(S > x) <= tail, which must lie between `lower` and `upper`.
+  Estimate quantile(double tail, double lower, double upper, double start) const;
+
+ private:
+  struct Slope {
+    double above;
+    double density;
+  };
+
+  void extract_atoms(const Eigen::ArrayXcd& columns);
+  Eigen::ArrayXcd phases(double x) const;
+  Estimate sum_series(const Eigen::ArrayXcd& series, double x) const;
+  Eigen::ArrayXcd stop_loss_series() const;
+  Slope slope(double x) const;
+  double atoms_above(double x) const;
+  double atom_position(std::size_t index) const {
+    return static_cast<double>(index + 1) * window_.atom_step();
+  }
+
+  const Window& window_;
+  double positive_;
+  double capped_mean_;
+  double excess_;
+  std::vector<double> atoms_;
+  double blur_ = 0;             // The step between atoms that are too many to take out.
+  Eigen::ArrayXcd complement_;  // Of what the atoms leave.
+  Eigen::ArrayXcd above_series_;
+};
+
+}  // namespace crm::exact
+
+#endif  // COPULACRM_CORE_RISK_EXACT_INVERSION_H_

@@ -1,0 +1,161 @@
+#include "core/risk/exact/search.h"
+
+#include <algorithm>
+
+namespace crm::exact {
+namespace {
+
+constexpr int kMostOctaves = 1000;
+constexpr int kMostFrequencies = 1 << 16;
+constexpr int kMostMoves = 100;
+constexpr double kRemoteTail = 1e-7;
+constexpr double kSmallAmount = 1e-3;  // Of a typical claim. Below it errors count as absolute.
+constexpr double kProbabilityNoise = 1e-10;
+constexpr double kMeanNoise = 1e-9;
+
+int octave_of(double amount) {
+  const double octave = std::ceil(std::log2(amount));
+  return std::isnan(octave)
+             ? 0
+             : static_cast<int>(std::clamp<double>(octave, -kMostOctaves, kMostOctaves));
+}
+
+double ratio(double error, double allowed) {
+  if (error == 0) return 0;
+  return error / allowed >= 0 ? error / allowed : kInfinity;
+}
+
+}  // namespace
+
+double tail_of(const Question& question) {
+  return question.is_level() ? std::max(std::min(question.value, 1 - question.value), 1e-17) : 1e-6;
+}
+
+Search::Search(const Question& question, const Frame& frame, double guess, double tolerance)
+    : question_(question),
+      frame_(frame),
+      tolerance_(tolerance),
+      too_low_(octave_of(frame.least) - 1),
+      too_high_(kMostOctaves + 1) {
+  const double amount = question.is_level() ? guess : question.value - frame.floor;
+  window_.octave = octave_of(std::max(amount > 0 ? amount : frame.typical, frame.least));
+  window_.remote = tail() < kRemoteTail;
+}
+
+void Search::attempt(const Inversion& inversion) {
+  state_ = State::kFound;
+  if (question_.is_level()) {
+    attempt_level(inversion);
+  } else {
+    attempt_amount(inversion);
+  }
+  found_.limited = {inversion.mean() - found_.stop_loss.value, found_.stop_loss.error};
+  noise_ = question_.is_level() ? 0 : kMeanNoise * std::abs(inversion.capped_mean());
+  if (state_ == State::kFound && shortfall(found_) > 0.5) add_frequencies();
+}
+
+void Search::attempt_amount(const Inversion& inversion) {
+  const double x = question_.value - frame_.floor;
+  found_.amount = {x, 0};
+  if (x <= frame_.least) {
+    found_.above = {inversion.positive(), frame_.floor > 0 ? kProbabilityNoise / 2 : 0};
+    found_.stop_loss = {inversion.mean() - x, 0};
+    return;
+  }
+  found_.above = inversion.above(x);
+  found_.stop_loss = inversion.stop_loss(x);
+  found_.limited_square = inversion.limited_square(x);
+}
+
+void Search::attempt_level(const Inversion& inversion) {
+  const double tail = 1 - question_.value;
+  if (frame_.floor == 0 && inversion.positive() <= tail * (1 + 1e-12)) {
+    found_.amount = {};
+    found_.stop_loss = {inversion.mean(), 0};
+    return;
+  }
+  const double upper = inversion.window().top();
+  const double lower = Window::kLowest * upper;
+  const Estimate at_upper = inversion.above(upper);
+  const Estimate at_lower = inversion.above(lower);
+  if (at_upper.value <= tail && at_lower.value > tail) {
+    found_.amount = inversion.quantile(tail, lower, upper, last_.amount.value);
+    found_.stop_loss = inversion.stop_loss(found_.amount.value);
+    return;
+  }
+
+  const bool is_higher = at_upper.value > tail;
+  if (!is_higher && frame_.floor == 0 && upper < tolerance_ * kSmallAmount * frame_.typical) {
+    found_.amount = {lower / 2, lower / 2};
+    found_.stop_loss = {inversion.mean() - tail * lower / 2, 0};
+    return;
+  }
+  const Estimate& deciding = is_higher ? at_upper : at_lower;
+  if (std::abs(deciding.value - tail) > deciding.error) {
+    move(is_higher ? 1 : -1);
+  } else if (!add_frequencies()) {
+    give_up();
+  }
+}
+
+// Strides lengthen until the answer is bracketed, and then halve.
+void Search::move(int direction) {
+  (direction > 0 ? too_low_ : too_high_) = window_.octave;
+  const int middle = (too_high_ - too_low_) / 2;
+  if (middle < 1 || ++moves_ > kMostMoves) return give_up();
+  window_.octave += direction * std::min(middle, 1 << std::clamp(moves_ - 2, 0, 6));
+  state_ = State::kLooking;
+}
+
+bool Search::add_frequencies() {
+  if (window_.frequencies() >= kMostFrequencies) return false;
+  ++window_.doublings;
+  state_ = State::kLooking;
+  return true;
+}
+
+double Search::shortfall(const Answer& answer) const {
+  const double x = std::abs(answer.amount.value);
+  const double tail = question_.is_level() ? 1 - question_.value : std::abs(answer.above.value);
+  if (question_.kind == Question::Kind::kProbability) {
+    const double smaller = std::min(tail, std::abs(1 - tail));
+    return ratio(answer.above.error, tolerance_ * smaller + kProbabilityNoise);
+  }
+  const auto of = [this](const Estimate& estimate, double size) {
+    return ratio(estimate.error, tolerance_ * (std::abs(estimate.value) + size) + noise_);
+  };
+  return std::max({of(answer.amount, kSmallAmount * frame_.typical), of(answer.stop_loss, tail * x),
+                   of(answer.limited, tail * x)});
+}
+
+void Search::end_round(int round) {
+  if (state_ != State::kFound) return;
+  const bool can_improve = shortfall(found_) < 1;
+  Answer full = found_;
+  const double moved = found_.amount.value - last_.amount.value;
+  // TVaR is the least value of x + stop_loss(x) / tail, so an error in x has no effect on it.
+  const double offset = question_.is_level() ? moved * (1 - question_.value) : 0;
+  const double unchecked = round == 0 ? kInfinity : 0;
+  full.amount.error += std::abs(moved) + unchecked;
+  full.above.error += std::abs(found_.above.value - last_.above.value) + unchecked;
+  full.stop_loss.error +=
+      std::abs(found_.stop_loss.value - last_.stop_loss.value + offset) + unchecked;
+  full.limited.error += std::abs(found_.limited.value - last_.limited.value - offset) + unchecked;
+  full.accurate = shortfall(full) <= 1;
+  full.window = window_;
+  full.round = round;
+  last_ = full;
+  too_low_ = octave_of(frame_.least) - 1;
+  too_high_ = kMostOctaves + 1;
+  moves_ = 0;
+  state_ = full.accurate || (!can_improve && round > 0) ? State::kFinished : State::kLooking;
+}
+
+Answer Search::answer() const {
+  Answer result = last_;
+  result.amount.value += frame_.floor;
+  result.limited.value += frame_.floor;
+  return result;
+}
+
+}  // namespace crm::exact

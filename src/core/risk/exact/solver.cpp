@@ -1,0 +1,114 @@
+#include "core/risk/exact/solver.h"
+
+#include <algorithm>
+#include <map>
+#include <tuple>
+
+#include "core/risk/exact/search.h"
+
+namespace crm::exact {
+namespace {
+
+constexpr int kMostRounds = 9;
+// With this many batches the threads take a batch each. Otherwise they share every batch.
+constexpr std::size_t kManyBatches = 64;
+
+// Searches in the same window and group, in the order of their subjects.
+using Batch = std::vector<Search*>;
+
+std::vector<Batch> open_batches(const std::vector<Search*>& searches) {
+  std::map<std::tuple<int, int, int, bool>, Batch> batches;
+  for (Search* search : searches) {
+    if (search->state() != Search::State::kLooking) continue;
+    const WindowChoice& at = search->window();
+    batches[{search->frame().group, at.octave, at.doublings, at.remote}].push_back(search);
+  }
+  std::vector<Batch> result;
+  result.reserve(batches.size());
+  for (auto& entry : batches) result.push_back(std::move(entry.second));
+  return result;
+}
+
+// The subjects of some searches, and where each one's searches start and end.
+struct Runs {
+  explicit Runs(const Batch& searches) {
+    for (std::size_t i = 0; i < searches.size(); ++i) {
+      if (i > 0 && searches[i]->subject() == subjects.back()) continue;
+      subjects.push_back(searches[i]->subject());
+      starts.push_back(i);
+    }
+    starts.push_back(searches.size());
+  }
+
+  std::vector<std::size_t> subjects;
+  std::vector<std::size_t> starts;
+};
+
+// Returns the obstacle, if one stopped the batch.
+std::string run_batch(const Subjects& subjects, const Batch& batch, const Execution& execution) {
+  const Window window = batch[0]->window().window(batch[0]->frame().atom_step);
+  const Runs runs(batch);
+  try {
+    subjects.visit(runs.subjects, window, execution,
+                   [&](std::size_t i, const Transform& transform) {
+                     const Inversion inversion(window, transform);
+                     for (std::size_t j = runs.starts[i]; j < runs.starts[i + 1]; ++j) {
+                       batch[j]->attempt(inversion);
+                     }
+                   });
+  } catch (const TooLarge& obstacle) {
+    for (Search* search : batch) search->give_up();
+    return obstacle.what();
+  }
+  return {};
+}
+
+void run_round(const Subjects& subjects, const std::vector<Search*>& searches,
+               const Execution& execution, std::string& obstacle) {
+  for (auto batches = open_batches(searches); !batches.empty(); batches = open_batches(searches)) {
+    const bool many = batches.size() >= kManyBatches;
+    std::vector<std::string> obstacles(batches.size());
+    parallel_for(batches.size(), many ? execution : Execution{}, [&](std::size_t i) {
+      obstacles[i] = run_batch(subjects, batches[i], many ? Execution{} : execution);
+    });
+    for (const std::string& met : obstacles) obstacle = met.empty() ? obstacle : met;
+  }
+}
+
+}  // namespace
+
+Solution solve(Subjects& subjects, const std::vector<Question>& questions, double tolerance,
+               const Execution& execution) {
+  const std::vector<double> guesses = subjects.guesses(questions);
+  std::vector<Search> searches;
+  searches.reserve(questions.size());
+  std::vector<Search*> open;
+  for (std::size_t i = 0; i < questions.size(); ++i) {
+    searches.emplace_back(questions[i], subjects.frame(questions[i].subject), guesses[i],
+                          tolerance);
+    open.push_back(&searches.back());
+  }
+  std::stable_sort(open.begin(), open.end(),
+                   [](const Search* a, const Search* b) { return a->subject() < b->subject(); });
+
+  Solution solution;
+  for (int round = 0; round < kMostRounds && !open.empty(); ++round) {
+    double tail = 1;
+    for (const Search* search : open) tail = std::min(tail, search->tail());
+    try {
+      subjects.prepare(Runs(open).subjects, round, tail, execution);
+    } catch (const TooLarge& obstacle) {
+      solution.obstacle = obstacle.what();
+      break;
+    }
+    run_round(subjects, open, execution, solution.obstacle);
+    for (Search* search : open) search->end_round(round);
+    const auto is_finished = [](const Search* s) { return s->state() == Search::State::kFinished; };
+    open.erase(std::remove_if(open.begin(), open.end(), is_finished), open.end());
+  }
+  solution.answers.reserve(searches.size());
+  for (const Search& search : searches) solution.answers.push_back(search.answer());
+  return solution;
+}
+
+}  // namespace crm::exact

@@ -1,0 +1,82 @@
+// The points at which a Laplace transform is taken, to learn a distribution over one octave.
+#ifndef COPULACRM_CORE_RISK_EXACT_WINDOW_H_
+#define COPULACRM_CORE_RISK_EXACT_WINDOW_H_
+
+#include <Eigen/Core>
+#include <complex>
+
+namespace crm::exact {
+
+using Complex = std::complex<double>;
+
+// What is known of a loss S in a window, with each claim cut off at the window's cap.
+struct Transform {
+  // 1 - E[exp(-s S)] at the window's columns, a form in which a rare or small loss keeps its
+  // relative accuracy.
+  Eigen::ArrayXcd complement;
+  double capped_mean = 0;
+  // What the cap takes from the mean. When that is infinite this is -capped_mean, so that
+  // differences of stop-loss premiums stay right.
+  double excess = 0;
+  Eigen::ArrayXcd weighted;  // E[S exp(-s S)], when asked for.
+};
+
+// A window resolves losses from kLowest * top to top. Its transform is the Fourier series, over a
+// period several times as long, of the distribution damped by exp(-kDamping x / period).
+//
+// The columns are: the frequencies; then, when claims have an atom at `atom_step`, points that give
+// the transform of the total's atoms; then one that gives the probability outside all atoms; and
+// last the point at infinity, which gives P(S > 0).
+class Window {
+ public:
+  static constexpr double kLowest = 0.45;
+  static constexpr double kDamping = 18.5;  // What wraps around is damped by 1e-8.
+  static constexpr int kFilters = 3;
+  static constexpr int kMostAtoms = 4096;
+
+  // Undoing the damping magnifies rounding errors. A `remote` window has a longer period, which
+  // magnifies them a hundred times less and takes more frequencies.
+  Window(double top, int frequencies, bool remote, double atom_step);
+
+  double top() const { return top_; }
+  double period() const { return period_; }
+  // A claim above the window puts the total above it too, whatever its size.
+  double cap() const { return 1.5 * top_; }
+  int frequencies() const { return frequencies_; }
+
+  double atom_step() const { return atom_step_; }
+  int atom_period() const { return atom_period_; }  // In steps; 0 without atoms.
+  int atom_columns() const { return atom_period_ == 0 ? 0 : atom_period_ / 2 + 1; }
+  int columns() const { return frequencies_ + atom_columns() + 2; }
+
+  // s times the period, for every column but the last two.
+  const Eigen::ArrayXcd& points() const { return points_; }
+  const Eigen::ArrayXcd& inverse_points() const { return inverse_points_; }
+  // 1 - exp(-s amount) at those columns.
+  Eigen::ArrayXcd complement_of(double amount) const;
+
+  // The weights that sum a series: a row for all the frequencies, and rows for fewer of them.
+  using Filters = Eigen::Matrix<double, kFilters, Eigen::Dynamic, Eigen::RowMajor>;
+  const Filters& filters() const { return filters_; }
+
+ private:
+  double top_;
+  double period_;
+  int frequencies_;
+  double atom_step_;
+  int atom_period_ = 0;
+  Eigen::ArrayXcd points_;
+  Eigen::ArrayXcd inverse_points_;
+  Filters filters_;
+};
+
+// exp(z) - 1 and log(1 + z), accurate for small z.
+Complex complex_expm1(Complex z);
+Complex complex_log1p(Complex z);
+
+// 1, base, base^2, ...
+Eigen::ArrayXcd powers(Complex base, int size);
+
+}  // namespace crm::exact
+
+#endif  // COPULACRM_CORE_RISK_EXACT_WINDOW_H_
