@@ -29,6 +29,18 @@ core_group_sums <- function(x, index, groups) {
     .Call(`_copulaCRM_core_group_sums`, x, index, groups)
 }
 
+core_exact_answers <- function(model, policies, total, subject, value, kind, tolerance, threads) {
+    .Call(`_copulaCRM_core_exact_answers`, model, policies, total, subject, value, kind, tolerance, threads)
+}
+
+core_exact_allocation <- function(model, policies, segment, level, tolerance, threads) {
+    .Call(`_copulaCRM_core_exact_allocation`, model, policies, segment, level, tolerance, threads)
+}
+
+core_is_scale_family <- function(family) {
+    .Call(`_copulaCRM_core_is_scale_family`, family)
+}
+
 core_likelihood_sum <- function(data, point, cells, threads) {
     .Call(`_copulaCRM_core_likelihood_sum`, data, point, cells, threads)
 }

@@ -90,6 +90,48 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_exact_answers
+Rcpp::List core_exact_answers(const Rcpp::List& model, const Rcpp::List& policies, bool total, const Rcpp::IntegerVector& subject, const Rcpp::NumericVector& value, const std::string& kind, double tolerance, int threads);
+RcppExport SEXP _copulaCRM_core_exact_answers(SEXP modelSEXP, SEXP policiesSEXP, SEXP totalSEXP, SEXP subjectSEXP, SEXP valueSEXP, SEXP kindSEXP, SEXP toleranceSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type policies(policiesSEXP);
+    Rcpp::traits::input_parameter< bool >::type total(totalSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type subject(subjectSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type value(valueSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type kind(kindSEXP);
+    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_exact_answers(model, policies, total, subject, value, kind, tolerance, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_exact_allocation
+Rcpp::List core_exact_allocation(const Rcpp::List& model, const Rcpp::List& policies, const std::vector<int>& segment, double level, double tolerance, int threads);
+RcppExport SEXP _copulaCRM_core_exact_allocation(SEXP modelSEXP, SEXP policiesSEXP, SEXP segmentSEXP, SEXP levelSEXP, SEXP toleranceSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type policies(policiesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type segment(segmentSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_exact_allocation(model, policies, segment, level, tolerance, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_is_scale_family
+bool core_is_scale_family(const Rcpp::List& family);
+RcppExport SEXP _copulaCRM_core_is_scale_family(SEXP familySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type family(familySEXP);
+    rcpp_result_gen = Rcpp::wrap(core_is_scale_family(family));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_likelihood_sum
 Rcpp::NumericVector core_likelihood_sum(const Rcpp::List& data, const Rcpp::List& point, bool cells, int threads);
 RcppExport SEXP _copulaCRM_core_likelihood_sum(SEXP dataSEXP, SEXP pointSEXP, SEXP cellsSEXP, SEXP threadsSEXP) {
@@ -377,6 +419,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_design_sums", (DL_FUNC) &_copulaCRM_core_design_sums, 2},
     {"_copulaCRM_core_design_cross", (DL_FUNC) &_copulaCRM_core_design_cross, 3},
     {"_copulaCRM_core_group_sums", (DL_FUNC) &_copulaCRM_core_group_sums, 3},
+    {"_copulaCRM_core_exact_answers", (DL_FUNC) &_copulaCRM_core_exact_answers, 8},
+    {"_copulaCRM_core_exact_allocation", (DL_FUNC) &_copulaCRM_core_exact_allocation, 6},
+    {"_copulaCRM_core_is_scale_family", (DL_FUNC) &_copulaCRM_core_is_scale_family, 1},
     {"_copulaCRM_core_likelihood_sum", (DL_FUNC) &_copulaCRM_core_likelihood_sum, 4},
     {"_copulaCRM_core_likelihood_terms", (DL_FUNC) &_copulaCRM_core_likelihood_terms, 5},
     {"_copulaCRM_core_regression_hessian", (DL_FUNC) &_copulaCRM_core_regression_hessian, 5},
