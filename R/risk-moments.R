@@ -158,7 +158,7 @@ warn_infinite_moment <- function(object, order) {
     paste(
       "The {c('mean', 'variance')[order]} does not exist and is given as Inf: the",
       "{family_entry(object$spec$sev_family)$label} amounts have a tail index of",
-      "{signif(tail_index(object), 3)}, and it needs more than {order}."
+      "{signif(tail_index(object), 5)}, and it needs more than {order}."
     ),
     "A limit on each claim, as in crm_cover(limit = ), gives a loss that has every moment."
   )

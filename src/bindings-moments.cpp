@@ -39,7 +39,9 @@ Rcpp::List core_loss_moments(const Rcpp::List& model, const Rcpp::NumericVector&
 }
 
 // [[Rcpp::export(rng = false)]]
-double core_tail_index(const Rcpp::List& family) { return amount_family_from(family)->tail_index(); }
+double core_tail_index(const Rcpp::List& family) {
+  return amount_family_from(family)->tail_index();
+}
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_count_rank_correlations(const Rcpp::List& model,
@@ -73,7 +75,8 @@ Rcpp::NumericVector core_delta_variances(const Rcpp::List& blocks,
     Rcpp::stop("the covariance does not fit the designs");
   }
   Rcpp::NumericVector result(size);
-  crm::delta_variances(gradient, Eigen::Map<const Eigen::MatrixXd>(covariance.begin(), columns, columns),
+  crm::delta_variances(gradient,
+                       Eigen::Map<const Eigen::MatrixXd>(covariance.begin(), columns, columns),
                        size, execution_from(threads), result.begin());
   return result;
 }

@@ -85,7 +85,8 @@ PiecewisePolynomial::PiecewisePolynomial(const Function& function,
     const NodeValues values = function(range.nodes());
     return Panel{range, Interpolant(values), values};
   };
-  for (std::size_t i = 1; i < breaks.size(); ++i) panels_.push_back(fit({breaks[i - 1], breaks[i]}));
+  for (std::size_t i = 1; i < breaks.size(); ++i)
+    panels_.push_back(fit({breaks[i - 1], breaks[i]}));
   std::vector<double> excesses(panels_.size());
   std::transform(panels_.begin(), panels_.end(), excesses.begin(), excess);
   for (int split = 0;; ++split) {

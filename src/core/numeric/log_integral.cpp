@@ -11,8 +11,8 @@ namespace {
 
 // The error that is measured is the Gauss rule's. For a smooth integrand, that of the Kronrod rule
 // around it is about the 1.6th power.
-constexpr double kGaussTolerance = 5e-8;
-constexpr double kNegligible = 1e-14;
+constexpr double kGaussTolerance = 1e-6;
+constexpr double kNegligible = 1e-12;
 constexpr std::size_t kMostPanels = 200;
 
 struct Rule {

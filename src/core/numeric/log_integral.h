@@ -19,7 +19,7 @@ struct IntegrandShape {
   std::vector<double> anchors;  // Kinks and further peaks, which become ends of panels.
 };
 
-// The logarithm of the integral from `shape.lower` to infinity, to about 1e-11 of the integral.
+// The logarithm of the integral from `shape.lower` to infinity, to about 1e-10 of the integral.
 // `log_integrand` replaces each point by the logarithm of the integrand there.
 double log_integral(const std::function<void(PanelPoints&)>& log_integrand,
                     const IntegrandShape& shape);

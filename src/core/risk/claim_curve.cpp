@@ -75,13 +75,17 @@ PiecewisePolynomial log_amount_table(const AmountFamily& family, double log_loca
 
 ClaimCurve::ClaimCurve(const PiecewisePolynomial& log_amounts, double shift, const Cover& cover,
                        const LatentAxis& axis)
-    : log_amounts_(log_amounts), shift_(shift), cover_(cover), axis_(axis) {
+    : log_amounts_(log_amounts),
+      shift_(shift),
+      cover_(cover),
+      log_share_(std::log(cover.claim_loss(1))),
+      axis_(axis) {
   for (const double amount : {cover.deductible, cover.deductible + cover.limit}) {
     if (amount == 0 || amount == kInfinity) continue;
     const double latent = latent_of(amount);
     // Told from the terms: rounding could leave a trace of loss at the kink itself.
-    const bool nothing_below = cover.retained ? cover.deductible == 0 && cover.share == 1
-                                              : amount == cover.deductible;
+    const bool nothing_below =
+        cover.retained ? cover.deductible == 0 && cover.share == 1 : amount == cover.deductible;
     if (nothing_below) {
       first_loss_ = latent;
     } else if (std::isfinite(latent)) {
@@ -108,7 +112,7 @@ double ClaimCurve::latent_of(double amount) const {
 
 double ClaimCurve::log_loss(double latent) const {
   const double log_amount = log_amounts_(latent) + shift_;
-  if (!cover_.has_claim_terms()) return log_amount + std::log(cover_.claim_loss(1));
+  if (!cover_.has_claim_terms()) return log_amount + log_share_;
   if (log_amount < kLogHuge) {
     // A small loss is in proportion to the amount, which could underflow.
     const double raised = std::max(log_amount, -kLogHuge);

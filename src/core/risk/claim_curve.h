@@ -55,6 +55,7 @@ class ClaimCurve {
   const PiecewisePolynomial& log_amounts_;
   double shift_;
   Cover cover_;
+  double log_share_;  // Of the amount that is lost, when the cover has no per-claim terms.
   const LatentAxis& axis_;
   double first_loss_ = -kInfinity;  // No claim below this latent value brings a loss.
   std::vector<double> kinks_;

@@ -34,7 +34,8 @@ void delta_variances(const std::vector<GradientBlock>& blocks,
       for (std::size_t j = 0; j < gradient.size(); ++j) {
         const auto column = covariance.col(gradient[j].coefficient);
         double half = column[gradient[j].coefficient] * gradient[j].slope / 2;
-        for (std::size_t k = 0; k < j; ++k) half += column[gradient[k].coefficient] * gradient[k].slope;
+        for (std::size_t k = 0; k < j; ++k)
+          half += column[gradient[k].coefficient] * gradient[k].slope;
         variance += 2 * half * gradient[j].slope;
       }
       out[i] = variance;

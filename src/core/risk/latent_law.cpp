@@ -48,7 +48,10 @@ LatentLaw::Residual LatentLaw::residual(double latent) const {
   const double mirror = std::exp(-2 * std::abs(latent));
   const double size = std::exp(std::min(log_half, kLogLarge)) * (1 - mirror);
   const double value = std::copysign(size, latent) - offset_;
-  const double log_radius = std::log1p(value * value) / 2 + std::max(log_half - kLogLarge, 0.0);
+  // log1p() is slow, and needed only where a large df would magnify the rounding of 1 + square.
+  const double square = value * value;
+  const double log_square = square < 1e-3 ? std::log1p(square) : std::log(1 + square);
+  const double log_radius = log_square / 2 + std::max(log_half - kLogLarge, 0.0);
   return {value, log_radius, log_half + std::log(1 + mirror)};
 }
 

@@ -39,7 +39,7 @@ class CountSums {
     double more_claims = 0;  // E[N - 1]
     double more_loss = 0;    // E[(N - 1) L]
     double weighted = 0;     // E[N (N - 1) L]
-    for (std::size_t n = 1; n < ladder.size(); ++n) {
+    for (std::size_t n = 1; n < ladder.size() && ladder[n] < first_.reach(); ++n) {
       const double tail = first_(ladder[n]);
       more_claims += normal_cdf(-ladder[n]);
       more_loss += tail;
@@ -164,8 +164,10 @@ class Solver {
     const Quantities& at = quantities_[i];
     const double log_factor = std::log(factors_[i]);
     const double mean = std::exp(at[kLogMean] + log_factor);
-    const double variance = request_.order == 2 ? std::exp(at[kLogVariance] + 2 * log_factor) : kNaN;
-    return {mean, variance, at[kCovTotal] * mean, at[kCovAverage] * mean};
+    const double variance =
+        request_.order == 2 ? std::exp(at[kLogVariance] + 2 * log_factor) : kNaN;
+    const bool unrelated = model_.copula.rho1 == 0 && !axis_.is_student();
+    return {mean, variance, at[kCovTotal] * mean, unrelated ? 0 : at[kCovAverage] * mean};
   }
 
   const Model& model_;

@@ -56,8 +56,8 @@ struct Cell {
     std::vector<Cell> cells;
     TablePoint* start = first;
     for (const double value : values) {
-      TablePoint* stop =
-          std::partition(start, last, [&](const TablePoint& point) { return point.*axis == value; });
+      TablePoint* stop = std::partition(
+          start, last, [&](const TablePoint& point) { return point.*axis == value; });
       cells.push_back({start, stop});
       start = stop;
     }

@@ -6,7 +6,7 @@
 namespace crm {
 namespace {
 
-constexpr double kMeanTolerance = 1e-9;
+constexpr double kMeanTolerance = 3e-8;
 constexpr double kDensityTolerance = 1e-12;
 constexpr int kMostMeanSplits = 60;
 constexpr int kMostDensitySplits = 400;
@@ -64,8 +64,10 @@ ScoreTail::ScoreTail(const std::function<double(const LatentLaw&)>& log_mean,
     return error * std::exp(10 * error + log_share / 2) / kMeanTolerance;
   };
   const ClaimCurve::Reach reach = curve.reach(order);
-  const PiecewisePolynomial table(
-      log_means, graded_breaks(count_range(reach.score, rho1, axis), 4), excess, kMostMeanSplits);
+  const std::vector<double> breaks = graded_breaks(count_range(reach.score, rho1, axis), 4);
+  // No refinement mends a table of amounts that ends far too early.
+  const PiecewisePolynomial table(log_means, breaks, excess,
+                                  reach.error < 1e-3 ? kMostMeanSplits : 0);
   integrate(table);
   error_ = reach.error + table.excess() * kMeanTolerance + density_.excess() * kDensityTolerance;
 }
