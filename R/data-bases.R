@@ -44,7 +44,7 @@ is_rowwise <- function(expr) {
 }
 
 is_plain_factor <- function(expr) {
-  call_name(expr) == "factor" && length(expr) == 2L && is.symbol(expr[[2L]])
+  call_name(expr) == "as.factor" && length(expr) == 2L && is.symbol(expr[[2L]])
 }
 
 fix_call <- function(expr, value, table, env) {
@@ -104,7 +104,7 @@ without_level_order <- function(expr) {
     return(expr)
   }
   inner <- without_level_order(match.call(function(x, ...) NULL, expr)$x)
-  if (is.null(inner)) expr else if (call_name(inner) == "factor") inner else call("factor", inner)
+  if (is.null(inner)) expr else if (is_plain_factor(inner)) inner else call("as.factor", inner)
 }
 
 # Whether `expr` gives a few rows, each on its own, the values that they have in the whole table.

@@ -29,12 +29,13 @@ check_has_rows <- function(table, arg) {
 # The first stage: terms, and the covariates and policy columns bound to the scope.
 bind_blueprint <- function(formulas, columns, by, scope, env, has_data = TRUE) {
   responses <- lapply(formulas[c("freq", "sev")], formula_response)
-  dot <- if (has_data) dot_columns(scope$table, responses, columns, by)
-  terms <- Map(covariate_terms, formulas, list(dot), formula_arguments[names(formulas)])
-  variables <- list()
-  for (part in names(terms)) {
+  uses_dot <- has_data && "." %in% unlist(lapply(formulas, all.vars))
+  dot <- if (uses_dot) dot_columns(scope$table, responses, columns, by)
+  terms <- variables <- list()
+  for (part in names(formulas)) {
+    terms[[part]] <- covariate_terms(formulas[[part]], dot, formula_arguments[[part]])
     exprs <- term_variables(terms[[part]])
-    check_no_response_among(exprs, responses)
+    check_covariates(exprs, responses, formula_arguments[[part]])
     homes <- formula_homes(formulas[[part]], env)
     variables[names(exprs)] <- lapply(exprs, function(expr) {
       list(expr = bind_expression(expr, scope, homes))
@@ -71,8 +72,13 @@ bind_column <- function(expr, arg, scope, homes) {
   if (is.character(expr) && length(expr) == 1L && expr %in% names(scope$table)) {
     stop_crm(
       "bad_argument",
-      "{.arg {arg}} takes a column's name without quotes: {.code {arg} = {deparse(as.symbol(expr), backtick = TRUE)}}."
+      "{.arg {arg}} takes a column's name without quotes:",
+      "{arg} = {deparse(as.symbol(expr), backtick = TRUE)}"
     )
+  }
+  if (is.symbol(expr) && !as.character(expr) %in% c(names(scope$table), scope$claim_columns)) {
+    value <- find_object(as.character(expr), homes)[[1L]]
+    if (is.numeric(value) && length(value) == 1L) expr <- value
   }
   if (length(expr) == 1L && !is.language(expr)) {
     return(expr)
@@ -106,8 +112,10 @@ finish_blueprint <- function(blueprint, values, table, keep_unused = FALSE) {
   env <- blueprint$env
   for (name in names(values)) {
     value <- values[[name]]
-    kind <- if (is.factor(value)) learn_factor(value, name, keep_unused) else list(width = NCOL(value))
-    blueprint$variables[[name]] <- c(blueprint$variables[[name]], kind)
+    blueprint$variables[[name]] <- c(
+      blueprint$variables[[name]],
+      if (is.factor(value)) learn_factor(value, name, keep_unused) else list(width = NCOL(value))
+    )
   }
   exprs <- lapply(blueprint$variables, `[[`, "expr")
   computed <- Filter(function(expr) is.call(expr) && !is_plain_factor(expr), exprs)
@@ -131,9 +139,9 @@ finish_terms <- function(terms, variables, env) {
     width <- variable$width
     if (is.null(width)) "factor" else if (width == 1L) "numeric" else paste0("nmatrix.", width)
   }, "")
-  offsets <- classes[attr(terms, "offset")]
-  if (any(offsets != "numeric")) {
-    stop_crm("bad_formula", "{.code {names(offsets)[offsets != 'numeric']}} must be one number a row.")
+  bad <- which(classes[attr(terms, "offset")] != "numeric")
+  if (length(bad)) {
+    stop_crm("bad_formula", "{.code {names(bad)}} must be one number in each row.")
   }
   predvars <- as.call(c(quote(list), unname(lapply(variables, `[[`, "expr"))))
   structure(terms, predvars = predvars, dataClasses = classes, .Environment = env)
@@ -141,9 +149,10 @@ finish_terms <- function(terms, variables, env) {
 
 # Small objects stay even when their values have been written into the calls, for update().
 drop_large_unused <- function(env, exprs) {
-  for (name in setdiff(names(env), unlist(lapply(Filter(is.language, exprs), all.names)))) {
+  for (name in names(env)) {
     value <- env[[name]]
-    if (!is.function(value) && (!is.atomic(value) || length(value) > 100L)) {
+    small <- is.function(value) || (is.atomic(value) && length(value) <= 100L)
+    if (!small && !name %in% unlist(lapply(exprs, free_names))) {
       rm(list = name, envir = env)
     }
   }

@@ -39,7 +39,9 @@ reconcile_claims <- function(book, mismatch) {
   book$claims <- without_placeholders(book, counted)
   check_amounts(book)
   given <- tabulate(book$claims$owner, n)
-  check_claim_limit(given, function(rows) describe_policies(book, rows))
+  if (nrow(book$claims) > max_claims_per_policy) {
+    check_claim_limit(given, function(rows) describe_policies(book, rows))
+  }
   book$mismatched <- 0L
   if (!is.null(book$count) && !identical(book$count, given)) {
     differing <- which(book$count != given | is.na(book$count))
@@ -97,9 +99,9 @@ check_not_totals <- function(book, given, mismatch) {
         c("totals", "mismatch"),
         "{.var {book$amount_name}} has one amount a policy, but the count exceeds 1 for",
         "{describe_policies(book, rows)}.",
-        "It looks like a total or an average, which crm_average() fits. This model needs each claim's",
-        "own amount: in a list column, in {.arg claims}, or in a row a claim with {.arg by}.",
-        if (book$layout != "vector") "If the other amounts are just unknown, set mismatch = \"keep\"."
+        "It looks like a total or an average, which crm_average() fits. This model needs every",
+        "claim's amount: in a list column, in {.arg claims}, or in a row a claim with {.arg by}.",
+        if (book$layout != "vector") "If the other amounts are unknown, set mismatch = \"keep\"."
       )
     }
   }
@@ -110,7 +112,7 @@ stop_mismatch <- function(book, given, rows) {
     "mismatch",
     "The count {.var {book$freq_name}} disagrees with the number of amounts for",
     "{describe_policies(book, rows)}.",
-    "The counts are {first_few(book$count[rows])}; the numbers of amounts are {first_few(given[rows])}.",
+    "Counts: {first_few(book$count[rows])}. Numbers of amounts: {first_few(given[rows])}.",
     "Set mismatch = \"keep\" to keep the counts and treat absent amounts as unknown, or",
     "mismatch = \"recount\" to count the claims given."
   )
@@ -141,8 +143,8 @@ settle_unknown_amounts <- function(book, mismatch) {
     stop_crm(
       c("missing_amount", "mismatch"),
       "The amount {.var {book$amount_name}} is missing for {describe_claims(book, which(unknown))}.",
-      "Set mismatch = \"keep\" to count these claims and treat their amounts as unknown, or remove",
-      "them and set mismatch = \"recount\"."
+      "Set mismatch = \"keep\" to count these claims and treat their amounts as unknown, or",
+      "remove them and set mismatch = \"recount\"."
     )
   }
   n <- nrow(book$table)
@@ -155,6 +157,10 @@ settle_unknown_amounts <- function(book, mismatch) {
 
 # Checks the amounts against their limits, and lowers those above a cap to it.
 apply_limits <- function(book) {
+  book$above_cap <- 0L
+  if (is.null(book$censored_at) && is.null(book$truncated_at)) {
+    return(book)
+  }
   where <- function(rows) describe_policies(book, rows)
   for (arg in c("censored_at", "truncated_at")) {
     if (anyNA(book[[arg]])) {
@@ -171,7 +177,7 @@ apply_limits <- function(book) {
   if (length(below)) {
     stop_crm(
       "below_truncation",
-      "{.var {book$amount_name}} lies below {.arg truncated_at} for {describe_claims(book, below)}.",
+      "The amount lies below {.arg truncated_at} for {describe_claims(book, below)}.",
       "Amounts must be ground-up: add the deductible to payments that are net of it. If they are",
       "ground-up already, remove these claims and set mismatch = \"recount\"."
     )
@@ -180,7 +186,7 @@ apply_limits <- function(book) {
   if (length(above)) {
     inform_crm(
       "above_cap",
-      "{.var {book$amount_name}} exceeds {.arg censored_at} for {describe_claims(book, above)}.",
+      "The amount exceeds {.arg censored_at} for {describe_claims(book, above)}.",
       "These count as capped: the model uses only that they reached the cap."
     )
     book$claims$amount[above] <- book$censored_at[claims$owner[above]]
@@ -193,6 +199,7 @@ apply_limits <- function(book) {
 describe_claims <- function(book, claims) {
   arg <- if (book$layout == "tables") "claims" else "data"
   rows <- describe_rows(book$claims$row[claims], arg)
-  keys <- if (!is.null(book$keys)) describe_keys(book$keys, policy_rows(book, book$claims$owner[claims]))
+  policies <- policy_rows(book, book$claims$owner[claims])
+  keys <- if (!is.null(book$keys)) describe_keys(book$keys, policies)
   paste0(count_of(length(claims), "claim"), " (", paste(c(rows, keys), collapse = "; "), ")")
 }

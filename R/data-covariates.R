@@ -46,13 +46,16 @@ check_one_per_row <- function(size, name, n) {
 }
 
 has_missing <- function(x) {
-  if (is.factor(x)) sum(level_counts(x)) < length(x) else anyNA(x)
+  if (is.factor(x)) !all_within(x, 1) else anyNA(x)
 }
 
 # The rows in which any of `columns` is missing.
 incomplete_rows <- function(columns) {
-  gaps <- lapply(Filter(has_missing, columns), function(x) any_in_row(is.na(x)))
-  if (length(gaps)) which(Reduce(`|`, gaps)) else integer()
+  gap <- FALSE
+  for (x in columns) {
+    if (has_missing(x)) gap <- gap | any_in_row(is.na(x))
+  }
+  which(gap)
 }
 
 # Refuses infinite covariates, and those such as log(-1) that are undefined although their inputs
@@ -112,7 +115,7 @@ stop_changed_type <- function(name, x, expected) {
   stop_crm(
     "changed_type",
     "The model takes {.var {name}} as {expected}, but here it has another type or shape.",
-    "It holds {describe_value(utils::head(unique(if (is.object(x)) as.character(x) else c(x)), 3L))}.",
+    "It holds {describe_value(unique(if (is.object(x)) as.character(x) else c(x)))}.",
     switch(expected,
       levels = "Convert it with factor().",
       numbers = "Convert it to numbers, as they were when the model was made.",

@@ -16,11 +16,11 @@ diagnose_portfolio <- function(portfolio, zero_truncated) {
 }
 
 diagnose_no_zeros <- function(count) {
-  if (min(count) > 0L) {
+  if (all_within(count, 1)) {
     warn_crm(
       "no_zero_counts",
       "Every policy has a claim, but the count model allows policies without one.",
-      "If the data hold only policies with claims, set zero_truncated = TRUE. Otherwise add the rest."
+      "Set zero_truncated = TRUE if the data hold only policies with claims, or add the others."
     )
   }
 }
@@ -30,12 +30,12 @@ diagnose_levels <- function(portfolio) {
   with_amounts <- portfolio$owner[!is.na(portfolio$amounts)]
   with_claims <- if (portfolio$mismatched > 0L) which(portfolio$count > 0L) else with_amounts
   for (name in unique(unlist(lapply(xlevels, names)))) {
-    parts <- names(Filter(function(levels) name %in% names(levels), xlevels))
+    parts <- names(xlevels)[vapply(xlevels, function(levels) name %in% names(levels), NA)]
     x <- portfolio$frames[[parts[1L]]][[name]]
     absent_from <- function(rows) levels(x)[tabulate(.subset(x, rows), nlevels(x)) == 0L]
     no_claims <- absent_from(with_claims)
     warn_empty_levels(name, no_claims, parts, "claims")
-    if ("sev" %in% parts) {
+    if ("sev" %in% parts && portfolio$mismatched > 0L) {
       warn_empty_levels(name, setdiff(absent_from(with_amounts), no_claims), "sev", "known amounts")
     }
     diagnose_labels(name, levels(x))
@@ -46,7 +46,10 @@ warn_empty_levels <- function(name, levels, parts, lacking) {
   if (length(levels)) {
     warn_crm(
       "empty_level",
-      "{.var {name}} has no {lacking} at {count_of(length(levels), 'level')}: {describe_value(levels)}.",
+      paste(
+        "{.var {name}} has no {lacking} at {count_of(length(levels), 'level')}:",
+        "{describe_value(levels)}."
+      ),
       if ("freq" %in% parts) {
         "Frequency: the estimate there runs to zero, and its standard error means nothing."
       },
@@ -63,6 +66,9 @@ warn_empty_levels <- function(name, levels, parts, lacking) {
 
 # Levels that betray a misread file. They are fitted as they stand, as glm() would fit them.
 diagnose_labels <- function(name, levels) {
+  if (all(grepl("^[A-Za-z0-9_]+$", levels, perl = TRUE, useBytes = TRUE))) {
+    return(invisible())
+  }
   levels <- iconv(levels[!is.na(levels)], "UTF-8", "UTF-8", sub = "byte")
   trimmed <- gsub("^[ \t\u00a0]+|[ \t\u00a0]+$", "", levels)
   if (!all(nzchar(trimmed))) {
@@ -75,16 +81,18 @@ diagnose_labels <- function(name, levels) {
     warn_crm(
       "suspect_level",
       "{.var {name}} has levels that differ only in spaces, and each is fitted on its own:",
-      "{describe_value(levels[trimmed %in% trimmed[duplicated(trimmed)]])}. Merge them with trimws()."
+      "{describe_value(levels[trimmed %in% trimmed[duplicated(trimmed)]])}.",
+      "Merge them with trimws()."
     )
   }
   numeric <- grepl("^[-$\u00a3\u20ac]*[0-9][0-9,.' ]*[%\u20ac]?$", trimmed)
-  if (length(levels) > 10L && mean(numeric) > 0.8 && !all(grepl("^-?[0-9.]*$", trimmed))) {
+  unreadable <- trimmed[!grepl("^-?[0-9]*[.]?[0-9]*$", trimmed)]
+  if (length(levels) > 10L && mean(numeric) > 0.8 && length(unreadable)) {
     warn_crm(
       "suspect_level",
-      "{.var {name}} looks like numbers that arrived as text, and is fitted as {length(levels)} levels.",
-      "It holds {describe_value(levels[!grepl('^-?[0-9.]*$', trimmed)])}.",
-      "{explain_text_numbers(trimmed[!grepl('^-?[0-9.]*$', trimmed)])}"
+      "{.var {name}} looks like numbers that arrived as text: {describe_value(unreadable)}.",
+      "It is fitted as a factor with {count_of(length(levels), 'level')}.",
+      "{explain_text_numbers(unreadable)}"
     )
   }
 }
@@ -95,10 +103,11 @@ diagnose_single_amounts <- function(portfolio) {
   if (portfolio$mismatched == 0L || is.unsorted(owner, strictly = TRUE)) {
     return(invisible())
   }
-  if (sum(portfolio$count[owner] > 1L) >= 5L) {
+  several <- sum(portfolio$count[owner] > 1L)
+  if (several >= 5L) {
     warn_crm(
       "totals",
-      "No policy has more than one amount, though {format_count(sum(portfolio$count[owner] > 1L))} with an amount have several claims.",
+      "No policy has more than one amount, though {format_count(several)} with one count more.",
       "If the amounts are totals or averages, this fit is wrong: use crm_average()."
     )
   }
@@ -108,7 +117,9 @@ diagnose_single_amounts <- function(portfolio) {
 # ten and a twentieth of all amounts at another value. Amounts at a declared cap are expected.
 diagnose_ties <- function(portfolio) {
   amounts <- portfolio$amounts
-  amounts <- amounts[which(amounts < (portfolio$censored_at[portfolio$owner] %||% Inf))]
+  if (anyNA(amounts) || !is.null(portfolio$censored_at)) {
+    amounts <- amounts[which(amounts < (portfolio$censored_at[portfolio$owner] %||% Inf))]
+  }
   groups <- group_rows(list(amounts), length(amounts))
   values <- amounts[groups$first]
   ties <- tabulate(groups$index, length(values))
@@ -116,8 +127,8 @@ diagnose_ties <- function(portfolio) {
   if (length(top) && ties[top] >= 5L) {
     inform_crm(
       "tied_at_maximum",
-      "{format_count(ties[top])} amounts equal the largest, {format_count(values[top])}, which looks like a cap.",
-      "If it is one, give it as {.arg censored_at}. Otherwise the fitted tail is too light."
+      "{format_count(ties[top])} amounts equal the largest, {format_count(values[top])}.",
+      "If that is a cap, give it as {.arg censored_at}, or the fitted tail will be too light."
     )
     ties[top] <- 0L
   }
@@ -130,7 +141,7 @@ diagnose_ties <- function(portfolio) {
 inform_flat_amounts <- function(values, ties, total) {
   inform_crm(
     "tied_amounts",
-    "{format_count(ties)} amounts ({round(100 * ties / total)}%) equal one of: {first_few(values)}.",
+    "{format_count(ties)} amounts ({round(100 * ties / total)}%) are tied at {first_few(values)}.",
     "These look like flat settlements, which a continuous distribution describes only roughly."
   )
 }

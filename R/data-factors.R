@@ -9,8 +9,10 @@ quick_factor <- function(x = character(), ...) {
   if (!typeof(x) %in% c("logical", "integer", "double", "character") || !is.null(dim(x))) {
     return(factor(x, ...))
   }
-  groups <- group_rows(list(x), length(x))
-  distinct <- factor(unname(x[groups$first]), ...)
+  # One text in two encodings makes two groups here, which factor() then merges.
+  groups <- core_group_rows(list(x), length(x))
+  distinct <- unname(x[groups$first])
+  distinct <- factor(if (is.character(x)) enc2utf8(distinct) else distinct, ...)
   codes <- as.integer(distinct)[groups$index]
   attributes(codes) <- attributes(distinct)
   codes
@@ -22,7 +24,7 @@ as_category <- function(x) {
   if (is.logical(x)) {
     new_factor(as.vector(x) + 1L, c("FALSE", "TRUE"))
   } else if (is.character(x)) {
-    quick_factor(enc2utf8(as.vector(x)))
+    quick_factor(as.vector(x))
   } else {
     x
   }
@@ -90,15 +92,16 @@ match_levels <- function(x, levels, name, where) {
     return(x)
   }
   position <- match(enc2utf8(levels(x)), levels)
-  if (anyNA(position)) {
-    position[is.na(position)] <- match(plain_digits(levels(x)), plain_digits(levels))[is.na(position)]
+  unseen <- is.na(position)
+  if (any(unseen)) {
+    position[unseen] <- match(plain_digits(levels(x)[unseen]), plain_digits(levels))
     unseen <- is.na(position) & level_counts(x) > 0L
     if (any(unseen)) {
       stop_crm(
         "unseen_level",
-        "{.var {name}} has a level that the model has not seen: {describe_value(levels(x)[unseen])}.",
+        "The model has not seen {.var {name}} = {describe_value(levels(x)[unseen])}.",
         "It occurs in {where(which(unseen[x]))}.",
-        "Recode it to one of the model's levels, or leave these rows out: {describe_value(levels)}."
+        "Leave these out, or recode them to one of its levels: {describe_value(levels)}."
       )
     }
   }
@@ -107,7 +110,7 @@ match_levels <- function(x, levels, name, where) {
 
 # R labels the integer 100000 "100000" and the double "1e+05".
 plain_digits <- function(labels) {
-  short <- grepl("^[0-9.]+e[+][0-9]+$", labels, useBytes = TRUE)
+  short <- grepl("^[0-9.]+e[+][0-9]+$", labels, perl = TRUE, useBytes = TRUE)
   labels[short] <- sprintf("%.0f", suppressWarnings(as.numeric(labels[short])))
   labels
 }

@@ -16,7 +16,7 @@ check_formula <- function(formula, arg, takes_response) {
     stop_crm(
       "bad_formula",
       if (takes_response) {
-        "{.arg {arg}} must be a formula such as y ~ class + territory, not {describe_value(formula)}."
+        "{.arg {arg}} must be a formula such as y ~ x, not {describe_value(formula)}."
       } else {
         "{.arg {arg}} must be a one-sided formula, such as ~ class + territory."
       }
@@ -60,13 +60,6 @@ covariate_terms <- function(formula, dot, arg) {
   if ("-" %in% all.names(right)) {
     terms <- terms_of(remaining_terms(terms), arg)
   }
-  if (any(vapply(term_variables(terms), call_name, "") %in% c("|", "||"))) {
-    stop_crm(
-      "bad_formula",
-      "{.arg {arg}} cannot hold {.code |}: there are no random effects or two-part formulas.",
-      "Give a zero model as {.arg hurdle} or {.arg inflation}, and a logical \"or\" inside I()."
-    )
-  }
   terms
 }
 
@@ -89,7 +82,8 @@ remaining_terms <- function(terms) {
   products <- lapply(seq_along(attr(terms, "term.labels")), function(j) {
     join_calls(":", variables[attr(terms, "factors")[, j] > 0L])
   })
-  parts <- c(if (attr(terms, "intercept") == 0L) list(0), products, variables[attr(terms, "offset")])
+  no_intercept <- if (attr(terms, "intercept") == 0L) list(0)
+  parts <- c(no_intercept, products, variables[attr(terms, "offset")])
   if (length(parts)) join_calls("+", parts) else 1
 }
 
@@ -97,15 +91,24 @@ join_calls <- function(operator, parts) {
   Reduce(function(left, right) call(operator, left, right), parts)
 }
 
-check_no_response_among <- function(variables, responses) {
-  used <- unlist(lapply(variables, free_names))
-  both <- intersect(vapply(Filter(is.symbol, responses), as.character, ""), used)
-  if (length(both)) {
-    stop_crm(
-      "bad_formula",
-      "{.var {both}} is a response, so it cannot also be a covariate.",
-      "The copula joins the count to the amounts. crm_average() fits the model in which the count",
-      "enters the regression of the average amount."
-    )
+check_covariates <- function(variables, responses, arg) {
+  for (variable in variables) {
+    if (call_name(variable) %in% c("|", "||")) {
+      stop_crm(
+        "bad_formula",
+        "{.arg {arg}} cannot hold {.code |}: there are no random effects or two-part formulas.",
+        "Give a zero model as {.arg hurdle} or {.arg inflation}, and a logical \"or\" inside I()."
+      )
+    }
+    for (response in responses) {
+      if (is.symbol(response) && as.character(response) %in% free_names(variable)) {
+        stop_crm(
+          "bad_formula",
+          "{.var {as.character(response)}} is a response, so it cannot also be a covariate.",
+          "Here the copula joins the count to the amounts. For the model in which the count",
+          "enters the regression of the average amount, see crm_average()."
+        )
+      }
+    }
   }
 }

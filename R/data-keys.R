@@ -42,11 +42,11 @@ as_key <- function(x, name) {
     return(as.character(x))
   }
   check_one_per_row(length(x), name, NROW(x))
-  x <- as_numbers(x, name)
-  if (is.double(x) && max(0, abs(x), na.rm = TRUE) >= exact_whole_limit) {
+  x <- integer_if_whole(as_numbers(x, name))
+  if (is.double(x) && any(abs(x) >= exact_whole_limit, na.rm = TRUE)) {
     stop_crm(
       "bad_key",
-      "The key {.var {name}} has numbers too long to be stored exactly, so policies may be confused.",
+      "The key {.var {name}} has too many digits for a number, so policies may be confused.",
       "Read it as text, as in read.csv(file, colClasses = c({name} = \"character\"))."
     )
   }
@@ -65,7 +65,7 @@ check_keys_present <- function(keys, arg) {
   if (length(rows)) {
     stop_crm(
       "bad_key",
-      "The key {.var {names(keys)}} is missing in {count_of(length(rows), 'row')}: {describe_rows(rows, arg)}.",
+      "The key {.var {names(keys)}} is missing in {describe_rows(rows, arg)}.",
       "Fill it in, or remove these rows, which may be a spreadsheet's blank lines or totals.",
       "{.arg mismatch} can then drop any claims that are left without a policy."
     )
@@ -83,15 +83,24 @@ check_keys_unique <- function(index, keys) {
 stop_repeated_keys <- function(rows, keys) {
   stop_crm(
     "bad_key",
-    "{.arg data} must have one row a policy, but a key is repeated in {count_of(length(rows), 'row')}:",
+    "{.arg data} must have one row a policy, but keys recur in {count_of(length(rows), 'row')}:",
     "{describe_rows(rows, 'data')}; {describe_keys(keys, rows)}.",
-    "If a policy has a row for each period, add the period to {.arg by}. Otherwise combine its rows:",
-    "{.arg mismatch} cannot tell which of them a claim belongs to."
+    "If a policy has a row for each period, add the period to {.arg by}. Otherwise combine its",
+    "rows: no setting of {.arg mismatch} can tell which of them a claim belongs to."
   )
 }
 
 # The policy row of each claim, or NA.
 match_keys <- function(keys, claim_keys) {
+  owner <- match_equal_keys(keys, claim_keys)
+  if (anyNA(owner) && any(vapply(keys, is.character, NA))) {
+    respell <- function(x) if (is.character(x)) plain_digits(x) else x
+    owner <- match_equal_keys(lapply(keys, respell), lapply(claim_keys, respell))
+  }
+  owner
+}
+
+match_equal_keys <- function(keys, claim_keys) {
   n <- length(keys[[1L]])
   size <- length(claim_keys[[1L]])
   stacked <- unlist(Map(stack_keys, keys, claim_keys), recursive = FALSE)

@@ -35,7 +35,8 @@ read_layout <- function(table, claims, by, plan, mismatch, guess_by = FALSE) {
     read_joined(book, amounts, order, plan)
   }
   claim_inputs <- input_names(list(plan$amount, plan$order), plan$env)
-  book$table <- without_columns(book$table, setdiff(claim_inputs, c(plan$policy_inputs, policy_keys(by))))
+  shared <- claim_inputs %in% c(plan$policy_inputs, policy_keys(by))
+  book$table <- without_columns(book$table, claim_inputs[!shared])
   book
 }
 
@@ -139,7 +140,7 @@ read_two_tables <- function(book, claims, by, plan, mismatch) {
   claims <- with_policy_inputs(claims, book$table, owner, plan)
   amounts <- evaluate_amounts(plan$amount, claims, plan$env, "claims")
   if (is.list(amounts) || NCOL(amounts) != 1L) {
-    stop_crm("bad_amount", "{.var {book$amount_name}} must hold one amount in each row of {.arg claims}.")
+    stop_crm("bad_amount", "{.var {book$amount_name}} must be one amount a row of {.arg claims}.")
   }
   check_one_per_row(length(amounts), book$amount_name, nrow(claims))
   order <- if (!is.null(plan$order)) evaluate_in(plan$order, claims, plan$env, "claims")
@@ -193,7 +194,7 @@ read_joined <- function(book, amounts, order, plan) {
   earlier <- groups$first[groups$index[later]]
   varying <- lapply(table, function(x) later[rows_differ(x, later, earlier)])
   for (name in intersect(plan$policy_inputs, names(table)[lengths(varying) > 0L])) {
-    stop_varying(name, varying[[name]], book$keys)
+    stop_varying(name, groups$first[unique(groups$index[varying[[name]]])], book$keys)
   }
   if (!is.null(book$selection)) {
     selected <- if (is.logical(book$selection)) book$selection else seq_len(n) %in% book$selection
@@ -224,7 +225,7 @@ stop_varying <- function(name, rows, keys) {
   stop_crm(
     "claim_covariate",
     "{.var {name}} must belong to the policy, but it varies among the rows of",
-    "{count_of(length(group_rows(lapply(keys, `[`, rows), length(rows))$first), 'policy', 'policies')}: {describe_keys(keys, rows)}.",
+    "{count_of(length(rows), 'policy', 'policies')}: {describe_keys(keys, rows)}.",
     "Give it one value a policy, leave it out of the model, or add the period to {.arg by}."
   )
 }

@@ -79,7 +79,8 @@ conform_input <- function(x, prototype, name, arg) {
     stop_changed_type(name, x, expected)
   }
   if (is.factor(prototype)) {
-    x <- match_levels(as_category(x), levels(prototype), name, function(rows) describe_rows(rows, arg))
+    where <- function(rows) describe_rows(rows, arg)
+    x <- match_levels(as_category(x), levels(prototype), name, where)
     class(x) <- class(prototype)
   }
   if (is.character(prototype)) as.character(x) else x

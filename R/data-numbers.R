@@ -32,7 +32,7 @@ stop_text_numbers <- function(x, name) {
     "{.var {name}} must hold numbers, but arrived as {if (is.factor(x)) 'a factor' else 'text'}.",
     if (length(odd)) {
       paste(
-        "R cannot read {count_of(length(odd), 'value')} as a number:",
+        "R cannot read {count_of(length(odd), 'value')} in it:",
         "{describe_value(unique(text[odd]))}."
       )
     } else {
@@ -62,40 +62,51 @@ explain_text_numbers <- function(text) {
   }
 }
 
-# Whether every value lies from `lower` to `upper`. It allocates nothing.
+# Whether every value is known and lies from `lower` to `upper`, in one pass.
 all_within <- function(x, lower, upper = .Machine$double.xmax) {
-  !length(x) || isTRUE(min(x) >= lower && max(x) <= upper)
+  core_all_within(x, lower, upper)
 }
 
 # The counts as integers. `where` describes the policies at given positions.
 check_counts <- function(count, name, where) {
-  whole <- if (is.double(count)) round(count) else count
-  if (!all_within(whole, 0) || !identical(whole, count)) {
-    bad <- which(whole < 0 | is.infinite(count) | abs(count - whole) > 1e-8)
-    if (length(bad)) {
-      stop_crm(
-        "bad_count",
-        "The count {.var {name}} must be a whole number, zero or more.",
-        "It is {first_few(count[bad])} for {where(bad)}.",
-        if (any(count[bad] > 0)) {
-          "If it is a rate, give the number of claims, and pass the time at risk as {.arg exposure}."
-        } else {
-          "If a negative code marks an unknown count, make it NA."
-        }
-      )
-    }
+  count <- integer_if_whole(count)
+  if (is.integer(count) && all_within(count, 0, max_claims_per_policy)) {
+    return(count)
+  }
+  whole <- round(count)
+  bad <- which(whole < 0 | is.infinite(count) | abs(count - whole) > 1e-8)
+  if (length(bad)) {
+    stop_crm(
+      "bad_count",
+      "The count {.var {name}} must be a whole number, zero or more.",
+      "It is {first_few(count[bad])} for {where(bad)}.",
+      if (any(count[bad] > 0)) {
+        "If it is a rate, give the number of claims, and pass the time at risk as {.arg exposure}."
+      } else {
+        "If a negative code marks an unknown count, make it NA."
+      }
+    )
   }
   check_claim_limit(whole, where)
   as.integer(whole)
 }
 
+integer_if_whole <- function(x) {
+  if (is.integer(x) || !all_within(x, -.Machine$integer.max, .Machine$integer.max)) {
+    return(x)
+  }
+  whole <- as.integer(x)
+  if (all(whole == x)) whole else x
+}
+
 check_claim_limit <- function(count, where) {
-  if (max(0L, count, na.rm = TRUE) > max_claims_per_policy) {
+  bad <- if (!all_within(count, 0, max_claims_per_policy)) which(count > max_claims_per_policy)
+  if (length(bad)) {
     stop_crm(
       "limit",
       "A policy may have at most {format_count(max_claims_per_policy)} claims.",
-      "Found up to {format_count(max(count, na.rm = TRUE))}, for",
-      "{where(which(count > max_claims_per_policy))}. Check that the count is not an amount."
+      "The count is {first_few(count[bad])} for {where(bad)}.",
+      "Check that it is not an amount."
     )
   }
 }
@@ -124,7 +135,7 @@ check_limits <- function(censored_at, truncated_at, where) {
   if (length(bad)) {
     stop_crm(
       "bad_censored_at",
-      "{.arg censored_at} must lie above {if (is.null(truncated_at)) 'zero' else '`truncated_at`'}.",
+      "{.arg censored_at} must lie above zero, and above {.arg truncated_at} if that is given.",
       "It is {first_few(censored_at[bad])} for {where(bad)}.",
       "Give the cap on the ground-up loss, deductible included, and Inf where there is none."
     )

@@ -40,7 +40,8 @@ bind_responses <- function(blueprint, scope, claim_scope, env) {
   scopes <- list(freq = scope, sev = claim_scope)
   for (part in names(scopes)) {
     response <- blueprint$responses[[part]]
-    if (!is.null(response) && identical(response, response_in(response, names(scopes[[part]]$table)))) {
+    simulated <- !identical(response, response_in(response, names(scopes[[part]]$table)))
+    if (!is.null(response) && !simulated) {
       homes <- formula_homes(blueprint$formulas[[part]], env)
       blueprint$responses[[part]] <- bind_expression(response, scopes[[part]], homes, part)
     }

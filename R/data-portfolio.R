@@ -96,10 +96,10 @@ check_can_be_fitted <- function(book) {
       "Check {.arg subset}, missing values, and zero weights or exposures."
     )
   }
-  if (nrow(book$claims) == 0L || max(book$count) == 0L) {
+  if (nrow(book$claims) == 0L || all_within(book$count, 0, 0)) {
     stop_crm(
       "no_claims",
-      "No policy has a claim with a known amount {.var {book$amount_name}}, so there is nothing to fit.",
+      "No policy has a claim with a known amount, so there is nothing to fit.",
       if (book$orphans > 0L) "No claim matches a policy: check {.arg by}."
     )
   }
@@ -109,7 +109,7 @@ inform_zero_exposure <- function(book) {
   book$rows <- book$zero_exposure_rows
   inform_crm(
     "zero_exposure",
-    "Left out for having zero exposure and no claims: {describe_policies(book, seq_along(book$rows))}."
+    "Left out, with zero exposure and no claims: {describe_policies(book, seq_along(book$rows))}."
   )
 }
 

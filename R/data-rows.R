@@ -75,17 +75,20 @@ apply_selection <- function(book) {
   keep_policies(book, rows)
 }
 
-# Leaves out the policies that are incomplete or carry no weight, and checks the numbers of the rest.
+# Leaves out the policies that are incomplete or carry no weight, and checks the others' numbers.
 select_policies <- function(book, blueprint, na_action, mismatch) {
   book <- apply_selection(book)
   where <- function(positions) describe_policies(book, positions)
   check_not_negative(book$weights, "weights", where)
-  needed <- c(book$values, list(exposure = book$exposure, weights = book$weights, subset = book$selection))
+  needed <- c(
+    book$values, list(exposure = book$exposure, weights = book$weights, subset = book$selection)
+  )
   if (mismatch != "recount") needed[book$freq_name] <- list(book$count)
   needed <- Filter(has_missing, needed)
   missing <- incomplete_rows(needed)
-  weightless <- setdiff(which(book$weights == 0), missing)
-  unused <- c(weightless, which(book$exposure == 0))
+  weightless <- zero_rows(book$weights)
+  weightless <- weightless[!weightless %in% missing]
+  unused <- c(weightless, zero_rows(book$exposure))
   check_finite_covariates(book$values, blueprint, book$table, where, exempt = unused)
   book$na_class <- na_action_class(na_action, needed, missing, where)
   book$dropped <- c(missing = length(missing), zero_weight = length(weightless))
@@ -94,6 +97,10 @@ select_policies <- function(book, blueprint, na_action, mismatch) {
   check_not_negative(book$exposure, "exposure", where)
   if (!is.null(book$count)) book$count <- check_counts(book$count, book$freq_name, where)
   book
+}
+
+zero_rows <- function(x) {
+  if (!all_within(x, .Machine$double.xmin)) which(x == 0)
 }
 
 # "omit" or "exclude", if `na_action` removes the incomplete policies.
@@ -124,7 +131,7 @@ na_action_class <- function(na_action, incomplete, missing, where) {
 }
 
 drop_zero_exposure <- function(book) {
-  idle <- if (!all_within(book$exposure, .Machine$double.xmin)) which(book$exposure == 0)
+  idle <- zero_rows(book$exposure)
   bad <- idle[book$count[idle] > 0L | idle %in% book$claims$owner]
   if (length(bad)) {
     stop_crm(

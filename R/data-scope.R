@@ -5,13 +5,16 @@
 
 # `table` grows as expressions are bound. `arg` names it in messages. `also` are further names that
 # count as columns, and `claim_columns` are names that would be a mistake here.
-new_scope <- function(table, arg, env = new.env(parent = globalenv()), also = NULL,
-                      claim_columns = NULL) {
+new_scope <- function(table, arg, env = new_small_env(), also = NULL, claim_columns = NULL) {
   list2env(
     list(table = table, arg = arg, env = env, also = also, claim_columns = claim_columns),
     parent = emptyenv()
   )
 }
+
+# It holds constants, and its parent holds the functions that are called, so that a column may share
+# its name with one of those.
+new_small_env <- function() new.env(parent = new.env(parent = globalenv()))
 
 # Returns `expr` as the blueprint stores it. `homes` are the environments to search, in order.
 # `label` names the column of a value that was passed in place of an expression.
@@ -19,10 +22,13 @@ bind_expression <- function(expr, scope, homes, label = "value") {
   if (!is.language(expr)) {
     return(if (is_per_row(expr, scope)) add_input(scope, expr, label) else expr)
   }
+  if (is.symbol(expr) && as.character(expr) %in% names(scope$table)) {
+    return(expr)
+  }
   expr <- bind_extractions(expr, scope, homes)
   names <- free_names(without_contrasts(expr))
   for (name in names[!names %in% c(names(scope$table), scope$also)]) {
-    bind_name(name, expr, leading = name == names[1L], scope, homes)
+    bind_name(name, expr, names, scope, homes)
   }
   for (name in free_names(expr, called = TRUE)) {
     bind_function(name, scope, homes)
@@ -30,13 +36,14 @@ bind_expression <- function(expr, scope, homes, label = "value") {
   expr
 }
 
-bind_name <- function(name, expr, leading, scope, homes) {
+bind_name <- function(name, expr, names, scope, homes) {
   found <- find_object(name, homes)
   value <- found[[1L]]
   # A function where data should be, such as `class`, is an absent column.
-  usable <- length(found) && !(leading && is.function(value))
+  usable <- length(found) && !(name == names[1L] && is.function(value))
+  # Beside a column of a table with one row, a single value is a constant.
   per_row <- usable && is_per_row(value, scope) && !name %in% setting_names(expr) &&
-    (leading || nrow(scope$table) > 1L)
+    (nrow(scope$table) > 1L || !any(names %in% names(scope$table)))
   if (!per_row && name %in% scope$claim_columns) {
     stop_crm(
       "claim_covariate",
@@ -51,7 +58,7 @@ bind_name <- function(name, expr, leading, scope, homes) {
   if (per_row) {
     scope$table <- with_column(scope$table, name, value)
   } else {
-    keep_object(scope, name, value)
+    keep_object(scope$env, name, value)
   }
 }
 
@@ -60,24 +67,24 @@ bind_function <- function(name, scope, homes) {
     f <- get0(name, home, mode = "function")
     if (is.function(f)) {
       standard <- identical(f, baseenv()[[name]]) || identical(f, asNamespace("stats")[[name]])
-      return(if (!standard) keep_object(scope, name, f))
+      return(if (!standard) keep_object(parent.env(scope$env), name, f))
     }
   }
 }
 
-keep_object <- function(scope, name, value) {
+keep_object <- function(env, name, value) {
   if (is.function(value)) {
     value <- portable_function(value)
   }
-  known <- exists(name, scope$env, inherits = FALSE)
-  if (known && !identical(scope$env[[name]], value, ignore.environment = TRUE)) {
+  known <- exists(name, env, inherits = FALSE)
+  if (known && !identical(env[[name]], value, ignore.environment = TRUE)) {
     stop_crm(
       "bad_formula",
       "{.var {name}} means different things in different formulas or arguments.",
       "Rename one of them."
     )
   }
-  assign(name, value, envir = scope$env)
+  assign(name, value, envir = env)
 }
 
 # A list of the object called `name`, or NULL. Data is preferred to a function of the same name.
@@ -171,15 +178,20 @@ unused_name <- function(name, taken) {
 
 # The columns that bound expressions read.
 input_names <- function(exprs, env) {
-  names <- unlist(lapply(exprs, function(x) free_names(without_contrasts(x))), use.names = FALSE)
-  names <- unique(as.character(names))
-  names[!names %in% names(env)]
+  names <- character()
+  for (expr in exprs) {
+    names <- c(names, free_names(if (is.call(expr)) without_contrasts(expr) else expr))
+  }
+  unique(names[!names %in% names(env)])
 }
 
 # The value of a bound expression in `table`.
 evaluate_in <- function(expr, table, env, arg = "data") {
   columns <- input_columns(table, input_names(list(expr), env), arg)
-  if (is.call(expr) && is.null(env$factor)) {
+  if (is.symbol(expr) && length(columns)) {
+    return(columns[[1L]])
+  }
+  if (is.null(parent.env(env)$factor)) {
     env <- list2env(list(factor = quick_factor, as.factor = quick_as_factor), parent = env)
   }
   evaluate_or_stop(expr, columns, env)
@@ -187,12 +199,12 @@ evaluate_in <- function(expr, table, env, arg = "data") {
 
 evaluate_or_stop <- function(expr, columns, env) {
   tryCatch(eval(expr, columns, env), error = function(e) {
-    text <- names(Filter(function(x) is.character(x) || is.factor(x), columns))
+    text <- Filter(function(x) is.character(x) || is.factor(x), columns)
     stop_crm(
       "bad_formula",
       "{.code {substr(deparse1(expr), 1L, 200L)}} cannot be computed: {conditionMessage(e)}",
       if (length(text)) {
-        "{.var {text[1L]}} holds text, such as {describe_value(as.character(columns[[text[1L]]][1L]))}."
+        "{.var {names(text)[1L]}} holds text: {describe_value(as.character(unique(text[[1L]])))}."
       }
     )
   })

@@ -15,8 +15,8 @@ expression_name <- function(expr) {
 # The names that `expr` takes from outside itself: values, or with `called = TRUE` functions.
 free_names <- function(expr, called = FALSE, bound = character()) {
   if (!is.call(expr)) {
-    name <- if (is.symbol(expr) && !called) as.character(expr)
-    return(as.character(name[nzchar(name) & !name %in% bound]))
+    name <- if (is.symbol(expr) && !called) as.character(expr) else ""
+    return(name[nzchar(name) && !any(name == bound)])
   }
   head <- if (is.symbol(expr[[1L]])) as.character(expr[[1L]]) else ""
   parts <- switch(head,

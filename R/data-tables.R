@@ -70,10 +70,11 @@ check_columns <- function(table, names, arg, advice = NULL) {
   if (length(absent)) {
     stop_absent_column(absent, present, arg, advice)
   }
-  if (sum(present %in% names) > length(unique(names))) {
+  repeated <- present[present %in% names]
+  if (anyDuplicated(repeated)) {
     stop_crm(
       "repeated_column",
-      "{.arg {arg}} has more than one column {.var {intersect(present[duplicated(present)], names)}}.",
+      "{.arg {arg}} has more than one column {.var {unique(repeated[duplicated(repeated)])}}.",
       "Rename or remove all but one."
     )
   }

@@ -1,6 +1,8 @@
 #include <Rcpp/Lightest>
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
+#include <limits>
 #include <vector>
 
 #include "core/data/row_groups.h"
@@ -53,7 +55,29 @@ bool append_numbers(SEXP values, std::vector<double>& numbers) {
                      [](int value) { return value == NA_LOGICAL; });
 }
 
+template <typename Number>
+bool all_within(const Number* values, R_xlen_t size, Number lower, Number upper) {
+  return std::all_of(values, values + size, [=](Number x) { return x >= lower && x <= upper; });
+}
+
 }  // namespace
+
+// Whether every value is known and lies from `lower` to `upper`. NULL passes.
+// [[Rcpp::export(rng = false)]]
+bool core_all_within(SEXP values, double lower, double upper) {
+  if (TYPEOF(values) == REALSXP) {
+    return all_within(REAL_RO(values), Rf_xlength(values), lower, upper);
+  }
+  if (TYPEOF(values) != INTSXP && TYPEOF(values) != LGLSXP) {
+    return Rf_xlength(values) == 0;
+  }
+  // NA is the one int below -kLargest.
+  constexpr double kLargest = std::numeric_limits<int>::max();
+  return all_within(TYPEOF(values) == INTSXP ? INTEGER_RO(values) : LOGICAL_RO(values),
+                    Rf_xlength(values),
+                    static_cast<int>(std::clamp(std::ceil(lower), -kLargest, kLargest)),
+                    static_cast<int>(std::clamp(std::floor(upper), -kLargest, kLargest)));
+}
 
 // A list column as `amounts` and the `owner` of each, or NULL if an element is not bare numbers.
 // [[Rcpp::export(rng = false)]]
@@ -65,6 +89,10 @@ SEXP core_flatten_amounts(SEXP column) {
   std::vector<int> owner;
   const R_xlen_t rows = Rf_xlength(column);
   for (R_xlen_t row = 0; row < rows; ++row) {
+#ifdef __GNUC__
+    // The elements lie scattered in memory, and waiting for each would take most of the time.
+    __builtin_prefetch(VECTOR_ELT(column, std::min(row + 24, rows - 1)));
+#endif
     SEXP values = VECTOR_ELT(column, row);
     if (Rf_xlength(values) == 0) {
       continue;

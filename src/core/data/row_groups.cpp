@@ -16,16 +16,7 @@ class Dictionary {
  public:
   int number(std::uint64_t key) {
     const std::size_t slot = find(key);
-    if (slots_[slot] >= 0) {
-      return slots_[slot];
-    }
-    const int next = static_cast<int>(keys_.size());
-    slots_[slot] = next;
-    keys_.push_back(key);
-    if (2 * keys_.size() > slots_.size()) {
-      grow();
-    }
-    return next;
+    return slots_[slot] >= 0 ? slots_[slot] : insert(key, slot);
   }
 
   std::size_t size() const { return keys_.size(); }
@@ -43,6 +34,16 @@ class Dictionary {
     return slot;
   }
 
+  int insert(std::uint64_t key, std::size_t slot) {
+    const int next = static_cast<int>(keys_.size());
+    slots_[slot] = next;
+    keys_.push_back(key);
+    if (2 * keys_.size() > slots_.size()) {
+      grow();
+    }
+    return next;
+  }
+
   void grow() {
     bits_ += 2;
     slots_.assign(std::size_t{1} << bits_, -1);
@@ -51,7 +52,7 @@ class Dictionary {
     }
   }
 
-  unsigned bits_ = 10;
+  unsigned bits_ = 13;
   std::vector<int> slots_ = std::vector<int>(std::size_t{1} << bits_, -1);
   std::vector<std::uint64_t> keys_;
 };
@@ -66,47 +67,56 @@ std::size_t number_keys(Key key, std::size_t rows, int* numbers) {
   return dictionary.size();
 }
 
+template <typename Packed, typename Code>
+void pack(Packed* packed, std::size_t rows, Code code, Packed range) {
+  for (std::size_t i = 0; i < rows; ++i) {
+    packed[i] = packed[i] * range + static_cast<Packed>(code(i));
+  }
+}
+
 }  // namespace
 
-RowGroups::RowGroups(int* index, std::size_t rows)
-    : index_(index), rows_(rows), all_distinct_(rows < 2) {
+RowGroups::RowGroups(int* index, std::size_t rows) : index_(index), rows_(rows) {
   std::fill_n(index, rows, 0);
 }
 
 template <typename Code>
 void RowGroups::add_codes(Code code, std::uint64_t range) {
-  if (all_distinct_) {
+  if (range_ > std::numeric_limits<std::uint64_t>::max() / range) {
+    renumber();
+  }
+  range_ *= range;
+  numbered_ = false;
+  if (range_ <= kLargestRange) {
+    pack(index_, rows_, code, static_cast<int>(range));
     return;
   }
-  int* index = index_;
-  const std::size_t rows = rows_;
-  const auto packed = [=](std::size_t i) {
-    return static_cast<std::uint64_t>(index[i]) * range + static_cast<std::uint64_t>(code(i));
-  };
-  if (range_ * range <= kLargestRange) {
-    for (std::size_t i = 0; i < rows; ++i) {
-      index[i] = static_cast<int>(packed(i));
-    }
-    range_ *= range;
-  } else {
-    range_ = number_keys(packed, rows, index);
-    all_distinct_ = range_ == rows;
+  if (wide_.empty()) {
+    wide_.assign(index_, index_ + rows_);
   }
+  pack(wide_.data(), rows_, code, range);
 }
 
 template <typename Key>
 void RowGroups::add_keys(Key key) {
-  if (all_distinct_) {
-    return;
-  }
-  if (range_ == 1) {
+  if (range_ <= 1) {
     range_ = number_keys(key, rows_, index_);
-    all_distinct_ = range_ == rows_;
-    return;
+    numbered_ = true;
+  } else if (!all_distinct()) {
+    scratch_.resize(rows_);
+    const std::size_t range = number_keys(key, rows_, scratch_.data());
+    add_codes([codes = scratch_.data()](std::size_t i) { return codes[i]; }, range);
   }
-  std::vector<int> codes(rows_);
-  const std::size_t range = number_keys(key, rows_, codes.data());
-  add_codes([data = codes.data()](std::size_t i) { return data[i]; }, range);
+}
+
+void RowGroups::renumber() {
+  if (wide_.empty()) {
+    range_ = number_keys([this](std::size_t i) { return index_[i]; }, rows_, index_);
+  } else {
+    range_ = number_keys([this](std::size_t i) { return wide_[i]; }, rows_, index_);
+    wide_.clear();
+  }
+  numbered_ = true;
 }
 
 void RowGroups::add_integers(const int* column) {
@@ -116,7 +126,7 @@ void RowGroups::add_integers(const int* column) {
     lowest = std::min(lowest, column[i] == kMissing ? lowest : column[i]);
     highest = std::max(highest, column[i]);
   }
-  if (highest == kMissing) {
+  if (highest == kMissing || all_distinct()) {
     return;
   }
   const std::int64_t below = std::int64_t{lowest} - 1;
@@ -152,8 +162,8 @@ void RowGroups::add_words(const void* column, std::size_t width) {
 
 std::vector<int> RowGroups::finish() {
   constexpr std::uint64_t kSmallTable = 1U << 12U;
-  if (range_ > kSmallTable + 4 * std::uint64_t{rows_}) {
-    range_ = number_keys([this](std::size_t i) { return index_[i]; }, rows_, index_);
+  if (!wide_.empty() || range_ > kSmallTable + 10 * std::uint64_t{rows_}) {
+    renumber();
   }
   std::vector<int> group_of_code(range_, 0);
   std::vector<int> first;

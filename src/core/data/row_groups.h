@@ -31,11 +31,16 @@ class RowGroups {
   void add_keys(Key key);
   template <typename Code>
   void add_codes(Code code, std::uint64_t range);
+  void renumber();
+  // Whether no further column can split a group.
+  bool all_distinct() const { return numbered_ && range_ == rows_; }
 
-  int* index_;
+  int* index_;  // the codes, while they fit
   std::size_t rows_;
-  std::uint64_t range_ = 1;    // every code in `index_` lies below it
-  bool all_distinct_ = false;  // no further column can split a group
+  std::vector<std::uint64_t> wide_;  // the codes, once they do not
+  std::vector<int> scratch_;
+  std::uint64_t range_ = 1;  // every code lies below it
+  bool numbered_ = false;    // every code below `range_` occurs
 };
 
 }  // namespace crm
