@@ -142,7 +142,7 @@ settle_unknown_amounts <- function(book, mismatch) {
   if (mismatch != "keep") {
     stop_crm(
       c("missing_amount", "mismatch"),
-      "The amount {.var {book$amount_name}} is missing for {describe_claims(book, which(unknown))}.",
+      "{.var {book$amount_name}} is missing for {describe_claims(book, which(unknown))}.",
       "Set mismatch = \"keep\" to count these claims and treat their amounts as unknown, or",
       "remove them and set mismatch = \"recount\"."
     )
