@@ -29,12 +29,13 @@ check_has_rows <- function(table, arg) {
 # The first stage: terms, and the covariates and policy columns bound to the scope.
 bind_blueprint <- function(formulas, columns, by, scope, env, has_data = TRUE) {
   responses <- lapply(formulas[c("freq", "sev")], formula_response)
+  columns <- lapply(columns, forwarded_expression, env)
   uses_dot <- has_data && "." %in% unlist(lapply(formulas, all.vars))
   dot <- if (uses_dot) dot_columns(scope$table, responses, columns, by)
   terms <- variables <- list()
   for (part in names(formulas)) {
     terms[[part]] <- covariate_terms(formulas[[part]], dot, formula_arguments[[part]])
-    exprs <- term_variables(terms[[part]])
+    exprs <- variable_calls(terms[[part]])
     check_covariates(exprs, responses, formula_arguments[[part]])
     homes <- formula_homes(formulas[[part]], env)
     variables[names(exprs)] <- lapply(exprs, function(expr) {
@@ -45,6 +46,15 @@ bind_blueprint <- function(formulas, columns, by, scope, env, has_data = TRUE) {
     formulas = formulas, terms = terms, responses = responses, variables = variables, by = by,
     columns = bind_columns(columns, scope, formula_homes(formulas$freq, env)), env = scope$env
   )
+}
+
+# match.call() shows an argument that came through a wrapper's `...` as `..1`.
+forwarded_expression <- function(expr, env) {
+  if (!is.symbol(expr) || !grepl("^[.][.][0-9]+$", as.character(expr))) {
+    return(expr)
+  }
+  dots <- eval(quote(substitute(list(...))), defining_env("...", env))
+  dots[[1L + as.integer(substring(as.character(expr), 3L))]]
 }
 
 formula_homes <- function(formula, env) c(environment(formula), env)
@@ -124,7 +134,7 @@ finish_blueprint <- function(blueprint, values, table, keep_unused = FALSE) {
   blueprint$columns$subset <- NULL
   drop_large_unused(env, c(exprs, blueprint$columns, blueprint$responses))
   for (part in names(blueprint$terms)) {
-    variables <- blueprint$variables[names(term_variables(blueprint$terms[[part]]))]
+    variables <- blueprint$variables[names(variable_calls(blueprint$terms[[part]]))]
     factors <- Filter(function(variable) !is.null(variable$levels), variables)
     blueprint$xlevels[part] <- list(lapply(factors, `[[`, "levels"))
     blueprint$contrasts[part] <- list(if (length(factors)) lapply(factors, `[[`, "contrasts"))

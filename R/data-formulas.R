@@ -70,7 +70,7 @@ terms_of <- function(right, arg) {
   })
 }
 
-term_variables <- function(terms) {
+variable_calls <- function(terms) {
   variables <- as.list(attr(terms, "variables"))[-1L]
   names(variables) <- vapply(variables, expression_name, "")
   variables
@@ -78,7 +78,7 @@ term_variables <- function(terms) {
 
 # The right side without what `-` removed, so that `. - id` does not read `id`.
 remaining_terms <- function(terms) {
-  variables <- unname(term_variables(terms))
+  variables <- unname(variable_calls(terms))
   products <- lapply(seq_along(attr(terms, "term.labels")), function(j) {
     join_calls(":", variables[attr(terms, "factors")[, j] > 0L])
   })

@@ -36,7 +36,7 @@ repeat_covariates <- function(blueprint, table, arg) {
 
 check_covariate_columns <- function(blueprint, table, arg) {
   computed <- unlist(lapply(blueprint$terms, function(terms) {
-    names(Filter(is.call, term_variables(terms)))
+    names(Filter(is.call, variable_calls(terms)))
   }))
   check_columns(
     table, intersect(blueprint$inputs, computed), arg,

@@ -54,6 +54,7 @@ bind_responses <- function(blueprint, scope, claim_scope, env) {
 
 # The blueprint with the caller's `columns` in place of its own. One given as NULL is switched off.
 override_columns <- function(blueprint, columns, scope, claim_scope, env) {
+  columns <- lapply(columns, forwarded_expression, env)
   stored <- blueprint$columns
   stored[c("weights", names(columns))] <- NULL
   # Amounts in a list, as simulate() gives them, are in order already.
