@@ -32,13 +32,13 @@ diagnose_levels <- function(portfolio) {
   for (name in unique(unlist(lapply(xlevels, names)))) {
     parts <- names(xlevels)[vapply(xlevels, function(levels) name %in% names(levels), NA)]
     x <- portfolio$frames[[parts[1L]]][[name]]
+    diagnose_labels(name, levels(x))
     absent_from <- function(rows) levels(x)[tabulate(.subset(x, rows), nlevels(x)) == 0L]
     no_claims <- absent_from(with_claims)
     warn_empty_levels(name, no_claims, parts, "claims")
     if ("sev" %in% parts && portfolio$mismatched > 0L) {
       warn_empty_levels(name, setdiff(absent_from(with_amounts), no_claims), "sev", "known amounts")
     }
-    diagnose_labels(name, levels(x))
   }
 }
 

@@ -64,3 +64,10 @@ read_book <- function(data, claims = NULL, by = if (!is.null(claims)) "policy",
 }
 
 claims_in <- function(portfolio) unclass(portfolio)[c("count", "amounts", "owner")]
+
+# Prints the class and text of the first condition, which snapshots then record in the same way
+# under every version of testthat.
+said <- function(code) {
+  condition <- tryCatch(code, condition = identity)
+  writeLines(c(class(condition)[1L], trimws(conditionMessage(condition))))
+}

@@ -127,15 +127,15 @@ test_that("a model from coefficients keeps declared levels and needs no response
 })
 
 test_that("faulty formulas and covariates are explained", {
-  expect_snapshot(error = TRUE, {
-    read_book(listed, frequency = freq ~ clas)
-    read_book(listed, frequency = freq ~ log(zone - 1))
-    read_book(with_values(listed, "years", 2L, 0), frequency = freq ~ offset(log(years)))
-    read_book(listed, subset = class == "A")
-    read_book(listed, frequency = freq ~ class | age)
-    read_book(listed, severity = sev ~ freq)
-    read_book(listed, exposure = "years")
-    read_book(listed, frequency = "freq ~ class")
+  expect_snapshot({
+    said(read_book(listed, frequency = freq ~ clas))
+    said(read_book(listed, frequency = freq ~ log(zone - 1)))
+    said(read_book(with_values(listed, "years", 2L, 0), frequency = freq ~ offset(log(years))))
+    said(read_book(listed, subset = class == "A"))
+    said(read_book(listed, frequency = freq ~ class | age))
+    said(read_book(listed, severity = sev ~ freq))
+    said(read_book(listed, exposure = "years"))
+    said(read_book(listed, frequency = "freq ~ class"))
   })
   expect_error(
     suppressWarnings(read_book(listed, frequency = ~ log(zone - 2.5))), "undefined",

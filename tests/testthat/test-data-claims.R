@@ -2,7 +2,7 @@ tiny <- tiny_book()
 
 test_that("mismatch reports, keeps or recounts", {
   claims <- rbind(tiny$claims[-1L, ], data.frame(policy = 12L, sev = 50))
-  expect_snapshot(read_book(tiny$policies, claims), error = TRUE)
+  expect_snapshot(said(read_book(tiny$policies, claims)))
   kept <- read_book(tiny$policies, claims, mismatch = "keep")
   expect_identical(kept$count, tiny$policies$freq)
   expect_identical(kept$owner, c(1L, 1L, 2L, 3L, 4L, 4L))
@@ -49,12 +49,13 @@ test_that("amounts are checked against caps and truncation points", {
   edge <- read_book(tiny$listed, truncated_at = 100, censored_at = ifelse(age == 50, 600, Inf))
   expect_identical(edge$truncated_at, rep(100, 5L))
   expect_identical(edge$censored_at, c(Inf, Inf, Inf, 600, Inf))
-  expect_snapshot(capped <- read_book(tiny$policies, tiny$claims, censored_at = 450))
+  expect_snapshot(said(read_book(tiny$policies, tiny$claims, censored_at = 450)))
+  capped <- suppressMessages(read_book(tiny$policies, tiny$claims, censored_at = 450))
   expect_identical(capped$amounts, c(100, 200, 300, 400, 450, 450))
-  expect_snapshot(error = TRUE, {
-    read_book(tiny$policies, tiny$claims, truncated_at = 250)
-    read_book(tiny$listed, truncated_at = age, censored_at = 30)
-    read_book(tiny$listed, censored_at = ifelse(age > 30, 1000, NA))
+  expect_snapshot({
+    said(read_book(tiny$policies, tiny$claims, truncated_at = 250))
+    said(read_book(tiny$listed, truncated_at = age, censored_at = 30))
+    said(read_book(tiny$listed, censored_at = ifelse(age > 30, 1000, NA)))
   })
   expect_error(read_book(tiny$listed, truncated_at = -1), class = "copulaCRM_bad_truncated_at")
   expect_error(read_book(tiny$listed, censored_at = 0), class = "copulaCRM_bad_censored_at")

@@ -55,12 +55,12 @@ test_that("keys may be several, named differently, dates, or in another encoding
 })
 
 test_that("faulty keys are named", {
-  expect_snapshot(error = TRUE, {
-    read_book(tiny$policies[c(1:5, 2L), ], tiny$claims)
-    read_book(with_values(tiny$policies, "policy", 2L, NA), tiny$claims)
-    read_book(tiny$policies, with_values(tiny$claims, "policy", 1:2, c(99L, NA)))
-    read_book(tiny$policies, tiny$claims, by = NULL)
-    read_book(tiny$policies, tiny$claims, by = "Policy")
+  expect_snapshot({
+    said(read_book(tiny$policies[c(1:5, 2L), ], tiny$claims))
+    said(read_book(with_values(tiny$policies, "policy", 2L, NA), tiny$claims))
+    said(read_book(tiny$policies, with_values(tiny$claims, "policy", 1:2, c(99L, NA))))
+    said(read_book(tiny$policies, tiny$claims, by = NULL))
+    said(read_book(tiny$policies, tiny$claims, by = "Policy"))
   })
   blank <- with_values(tiny$joined, "policy", 1L, "")
   expect_error(read_book(blank, by = "policy"), class = "copulaCRM_bad_key")

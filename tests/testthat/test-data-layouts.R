@@ -37,10 +37,10 @@ test_that("a policy without claims may be written in several ways", {
 test_that("a joined table keeps only the columns that belong to the policy", {
   joined <- cbind(tiny$joined, claim = seq_len(nrow(tiny$joined)))
   expect_named(read_book(joined, by = "policy")$table, names(tiny$policies))
-  expect_snapshot(error = TRUE, {
-    read_book(joined, by = "policy", severity = sev ~ claim)
-    read_book(joined, by = "policy", subset = sev > 100)
-    read_book(tiny$policies, cbind(tiny$claims, peril = 1:6), severity = sev ~ peril)
+  expect_snapshot({
+    said(read_book(joined, by = "policy", severity = sev ~ claim))
+    said(read_book(joined, by = "policy", subset = sev > 100))
+    said(read_book(tiny$policies, cbind(tiny$claims, peril = 1:6), severity = sev ~ peril))
   })
   for (column in c("class", "years", "freq")) {
     expect_error(

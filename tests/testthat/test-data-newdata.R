@@ -24,12 +24,12 @@ test_that("a factor inside a computation keeps its codes", {
 
 test_that("newdata that would be mispriced is refused", {
   years <- 1
-  expect_snapshot(error = TRUE, {
-    read_newdata(blueprint, with_values(new, "class", 2L, "Z"))
-    read_newdata(blueprint, new[1:2])
-    read_newdata(blueprint, transform(new, class = 1:2))
-    read_newdata(blueprint, transform(new, age = c("30", "5")))
-    read_newdata(blueprint, transform(new, years = -1))
+  expect_snapshot({
+    said(read_newdata(blueprint, with_values(new, "class", 2L, "Z")))
+    said(read_newdata(blueprint, new[1:2]))
+    said(read_newdata(blueprint, transform(new, class = 1:2)))
+    said(read_newdata(blueprint, transform(new, age = c("30", "5"))))
+    said(read_newdata(blueprint, transform(new, years = -1)))
   })
 })
 
