@@ -68,6 +68,9 @@ claims_in <- function(portfolio) unclass(portfolio)[c("count", "amounts", "owner
 # Prints the class and text of the first condition, which snapshots then record in the same way
 # under every version of testthat.
 said <- function(code) {
-  condition <- tryCatch(code, condition = identity)
+  condition <- tryCatch(
+    code,
+    copulaCRM_error = identity, copulaCRM_warning = identity, copulaCRM_message = identity
+  )
   writeLines(c(class(condition)[1L], trimws(conditionMessage(condition))))
 }
