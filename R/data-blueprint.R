@@ -29,6 +29,7 @@ check_has_rows <- function(table, arg) {
 # The first stage: terms, and the covariates and policy columns bound to the scope.
 bind_blueprint <- function(formulas, columns, by, scope, env, has_data = TRUE) {
   responses <- lapply(formulas[c("freq", "sev")], formula_response)
+  callers <- calling_frames(columns, env)
   columns <- lapply(columns, forwarded_expression, env)
   uses_dot <- has_data && "." %in% unlist(lapply(formulas, all.vars))
   dot <- if (uses_dot) dot_columns(scope$table, responses, columns, by)
@@ -44,17 +45,9 @@ bind_blueprint <- function(formulas, columns, by, scope, env, has_data = TRUE) {
   }
   list(
     formulas = formulas, terms = terms, responses = responses, variables = variables, by = by,
-    columns = bind_columns(columns, scope, formula_homes(formulas$freq, env)), env = scope$env
+    columns = bind_columns(columns, scope, formula_homes(formulas$freq, callers)),
+    env = scope$env
   )
-}
-
-# match.call() shows an argument that came through a wrapper's `...` as `..1`.
-forwarded_expression <- function(expr, env) {
-  if (!is.symbol(expr) || !grepl("^[.][.][0-9]+$", as.character(expr))) {
-    return(expr)
-  }
-  dots <- eval(quote(substitute(list(...))), defining_env("...", env))
-  dots[[1L + as.integer(substring(as.character(expr), 3L))]]
 }
 
 formula_homes <- function(formula, env) c(environment(formula), env)

@@ -173,6 +173,9 @@ report_orphans <- function(rows, total, keys, mismatch) {
     stop_crm(
       c("orphan_claims", "mismatch"),
       "{.arg data} has no policy for {count_of(length(rows), 'claim')}:", which_claims,
+      if (length(blank_key_rows(keys))) {
+        "A key is missing, as in a spreadsheet's blank lines or totals."
+      },
       "Correct the keys, or drop such claims with mismatch = \"keep\" or \"recount\"."
     )
   }

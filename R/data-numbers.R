@@ -47,7 +47,7 @@ explain_text_numbers <- function(text) {
   if (!length(text)) {
     "Convert it with as.numeric(as.character(x))."
   } else if (seen("[$\u00a3\u00a5\u20ac%]|[0-9] ?[A-Z]{3}$|^[A-Z]{3} ?[0-9]")) {
-    "The likely cause is a currency or unit sign. Remove it, as readr::parse_number() does."
+    "The likely cause is a currency or unit sign. Remove it, then convert the column to numbers."
   } else if (seen("[0-9],([0-9]{1,2}|[0-9]{4,})$|[0-9][.][0-9]{3},[0-9]")) {
     paste(
       "The likely cause is a decimal comma. Read the file with read.csv2(), or with",

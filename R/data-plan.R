@@ -54,6 +54,7 @@ bind_responses <- function(blueprint, scope, claim_scope, env) {
 
 # The blueprint with the caller's `columns` in place of its own. One given as NULL is switched off.
 override_columns <- function(blueprint, columns, scope, claim_scope, env) {
+  homes <- calling_frames(columns, env)
   columns <- lapply(columns, forwarded_expression, env)
   stored <- blueprint$columns
   stored[c("weights", names(columns))] <- NULL
@@ -63,8 +64,8 @@ override_columns <- function(blueprint, columns, scope, claim_scope, env) {
   if (is.list(amounts) && !all(vapply(.subset(claim_scope$table, order_inputs), is.list, NA))) {
     stored$claim_order <- NULL
   }
-  given <- bind_columns(columns, scope, list(env))
-  given$claim_order <- bind_column(given$claim_order, "claim_order", claim_scope, list(env))
+  given <- bind_columns(columns, scope, homes)
+  given$claim_order <- bind_column(given$claim_order, "claim_order", claim_scope, homes)
   # The caller's constants go into the calls, where they cannot clash with the blueprint's.
   objects <- as.list(scope$env, all.names = TRUE)
   given <- lapply(given, function(expr) do.call(substitute, list(expr, objects)))

@@ -98,3 +98,35 @@ copy_binding <- function(name, mode, source, small, copies) {
 always_present <- function(env) {
   isNamespace(env) || grepl("^(base$|package:stats$|imports:)", environmentName(env))
 }
+
+# match.call() shows an argument that came through a wrapper's `...` as `..1`.
+is_forwarded <- function(expr) {
+  is.symbol(expr) && startsWith(as.character(expr), "..") && grepl("^[.][.][0-9]+$", expr)
+}
+
+forwarded_expression <- function(expr, env) {
+  if (!is_forwarded(expr)) {
+    return(expr)
+  }
+  dots <- eval(quote(substitute(list(...))), defining_env("...", env))
+  dots[[1L + as.integer(substring(as.character(expr), 3L))]]
+}
+
+# The frames in which `exprs` may have been written: `env`, and the callers of any wrappers.
+calling_frames <- function(exprs, env) {
+  frames <- list(env)
+  if (!any(vapply(exprs, is_forwarded, NA))) {
+    return(frames)
+  }
+  parents <- sys.parents()
+  depth <- length(parents)
+  repeat {
+    wrapper <- defining_env("...", frames[[length(frames)]])
+    number <- Position(function(frame) identical(frame, wrapper), sys.frames())
+    if (is.na(number) || number >= depth) {
+      return(frames)
+    }
+    depth <- number
+    frames <- c(frames, sys.frame(parents[number]))
+  }
+}

@@ -60,7 +60,8 @@ test_that("the dot leaves out responses, keys and the arguments' columns", {
 })
 
 test_that("contrasts are fixed when the data are read", {
-  portfolio <- withr::with_options(list(contrasts = c("contr.sum", "contr.poly")), read_book(listed))
+  summed <- list(contrasts = c("contr.sum", "contr.poly"))
+  portfolio <- withr::with_options(summed, read_book(listed))
   expect_identical(portfolio$blueprint$contrasts$freq, list(class = "contr.sum"))
   listed$class <- factor(listed$class, c("A", "B", "C", "unused"))
   contrasts(listed$class) <- contr.helmert(4L)
@@ -121,7 +122,9 @@ test_that("a model from coefficients keeps declared levels and needs no response
   made <- new_blueprint(
     list(freq = n ~ class + young, sev = ~1), data, list(censored_at = quote(cap))
   )
-  expect_identical(made$blueprint$xlevels$freq, list(class = c("A", "B"), young = c("FALSE", "TRUE")))
+  expect_identical(
+    made$blueprint$xlevels$freq, list(class = c("A", "B"), young = c("FALSE", "TRUE"))
+  )
   expect_identical(response_names(made$blueprint), c(freq = "n", sev = "sev"))
   expect_identical(read_newdata(made$blueprint, data, limits = TRUE)$censored_at, 500)
 })

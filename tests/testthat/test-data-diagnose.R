@@ -7,7 +7,9 @@ test_that("clean data get no note", {
 })
 
 test_that("each note is raised, and returned for the summary", {
-  expect_warning(notes <- notes_on(book$listed, subset = freq > 0), class = "copulaCRM_no_zero_counts")
+  expect_warning(
+    notes <- notes_on(book$listed, subset = freq > 0), class = "copulaCRM_no_zero_counts"
+  )
   expect_match(notes, "zero_truncated")
   expect_silent(notes_on(book$listed, subset = freq > 0, zero_truncated = TRUE))
   notes <- expect_silent(notes_on(book$policies, book$claims[-1L, ], mismatch = "recount"))

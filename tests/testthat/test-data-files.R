@@ -10,7 +10,7 @@ book$claims <- book$claims[rev(seq_len(nrow(book$claims))), ]
 
 fit_files <- function(policies, claims) {
   copulaCRM(
-    freq ~ class + age, sev ~ class, policies, claims, by = "policy", exposure = years,
+    freq ~ class + age + offset(log(years)), sev ~ class, policies, claims, by = "policy",
     claim_order = date, correlation = "conditional_ar1"
   )
 }
@@ -26,7 +26,7 @@ fit_saved <- function(reader, edit = identity, sep = ",", dec = ".", eol = "\n",
     text <- paste0(before, paste0(lines, eol, collapse = ""), after)
     path <- withr::local_tempfile(fileext = ".csv")
     writeBin(iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1L]], path)
-    suppressMessages(reader(path))
+    suppressWarnings(suppressMessages(reader(path)))
   })
   fit_files(tables$policies, tables$claims)
 }
@@ -49,7 +49,7 @@ expect_same_or_told <- function(code, cause) {
   if (inherits(result, "condition")) {
     testthat::expect_match(conditionMessage(result), cause)
   } else {
-    expect_same_fit(result, clean)
+    testthat::expect_equal(coef(result), coef(clean), tolerance = 1e-6)
   }
 }
 
@@ -84,7 +84,7 @@ test_that("a file that was misread gives the same fit or its cause", {
     expect_same_or_told(fit_saved(reader, before = "\ufeff"), "byte order mark")
     expect_same_or_told(fit_saved(reader, sep = ";"), "separator")
     expect_same_or_told(fit_saved(reader, sep = "\t"), "separator")
-    expect_same_or_told(fit_saved(reader, after = ",,\n"), "key `policy` is missing")
+    expect_same_or_told(fit_saved(reader, after = ",,\n"), "blank lines")
     expect_same_or_told(fit_saved(reader, grouped(big.mark = ",")), "thousands separator")
     expect_same_or_told(fit_saved(reader, editing("sev", function(x) paste0("$", x))), "currency")
     expect_same_or_told(

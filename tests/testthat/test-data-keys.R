@@ -46,7 +46,9 @@ test_that("leading zeros matter only between two text keys", {
 
 test_that("keys may be several, named differently, dates, or in another encoding", {
   start <- as.Date("2020-01-01")
-  policies <- cbind(tiny$policies[-1L], who = paste0("\u00e9", 11:15 %/% 2L), day = start + 11:15 %% 2L)
+  policies <- cbind(
+    tiny$policies[-1L], who = paste0("\u00e9", 11:15 %/% 2L), day = start + 11:15 %% 2L
+  )
   claims <- data.frame(
     id = iconv(paste0("\u00e9", tiny$claims$policy %/% 2L), "UTF-8", "latin1"),
     day = format(start + tiny$claims$policy %% 2L), sev = tiny$claims$sev

@@ -68,9 +68,10 @@ test_that("covariates may be factors, text or logicals, with unused levels and a
   flags <- transform(policies, b = class == "B", c = class == "C")
   expect_same_fit(fit_tables(flags, claims, freq ~ b + c + age, sev ~ b + c), clean)
   helmert <- transform(policies, class = C(factor(class), contr.helmert(3L)))
+  summed <- list(contrasts = c("contr.sum", "contr.poly"))
   fits <- list(
     fit_tables(helmert, claims), fit_tables(transform(policies, class = ordered(class)), claims),
-    withr::with_options(list(contrasts = c("contr.sum", "contr.poly")), fit_tables(policies, claims))
+    withr::with_options(summed, fit_tables(policies, claims))
   )
   for (fit in fits) {
     expect_equal(predict(fit, policies[1:9, ]), predict(clean, policies[1:9, ]), tolerance = 1e-5)
