@@ -11,6 +11,18 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// core_all_within
+bool core_all_within(SEXP values, double lower, double upper);
+RcppExport SEXP _copulaCRM_core_all_within(SEXP valuesSEXP, SEXP lowerSEXP, SEXP upperSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< double >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< double >::type upper(upperSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_all_within(values, lower, upper));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_flatten_amounts
 SEXP core_flatten_amounts(SEXP column);
 RcppExport SEXP _copulaCRM_core_flatten_amounts(SEXP columnSEXP) {
@@ -412,6 +424,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_copulaCRM_core_all_within", (DL_FUNC) &_copulaCRM_core_all_within, 3},
     {"_copulaCRM_core_flatten_amounts", (DL_FUNC) &_copulaCRM_core_flatten_amounts, 1},
     {"_copulaCRM_core_group_rows", (DL_FUNC) &_copulaCRM_core_group_rows, 2},
     {"_copulaCRM_core_design_entries", (DL_FUNC) &_copulaCRM_core_design_entries, 3},
