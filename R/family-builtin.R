@@ -6,13 +6,17 @@
 # start:       starting values. For counts, it takes the overdispersion `d` in variance = mean +
 #              d mean^2. For amounts, it takes the summary of residual_summary() and returns the
 #              parameters and `shift`, the log location less the mean log amount.
+# within:      the families of which this is a special case, so that anova() can compare them.
 
-new_family <- function(kind, label, location, parameters = character(), start) {
-  list(kind = kind, label = label, location = location, parameters = parameters, start = start)
+new_family <- function(kind, label, location, parameters = character(), start, within = NULL) {
+  list(
+    kind = kind, label = label, location = location, parameters = parameters, start = start,
+    within = within
+  )
 }
 
 builtin_families <- list(
-  poisson = new_family("count", "Poisson", "mean", start = function(d) numeric()),
+  poisson = new_family("count", "Poisson", "mean", start = function(d) numeric(), within = "negbin"),
   negbin = new_family(
     "count", "negative binomial", "mean", c(size = "size"),
     function(d) c(size = 1 / min(max(d, 0.05), 5))
@@ -33,11 +37,13 @@ builtin_families <- list(
     c(shift = -digamma(1) / shape, shape = shape)
   }),
   pareto = new_family(
-    "amount", "Pareto", "scale", c(shape = "shape"), function(r) c(shift = 1, shape = 2)
+    "amount", "Pareto", "scale", c(shape = "shape"), function(r) c(shift = 1, shape = 2),
+    within = c("burr", "gb2")
   ),
   burr = new_family(
     "amount", "Burr", "scale", c(shape1 = "shape", shape2 = "shape"),
-    function(r) c(shift = 0, shape1 = 1, shape2 = pi / sqrt(3) / r$sd)
+    function(r) c(shift = 0, shape1 = 1, shape2 = pi / sqrt(3) / r$sd),
+    within = "gb2"
   ),
   gb2 = new_family(
     "amount", "GB2", "scale", c(shape1 = "shape", shape2 = "shape", shape3 = "shape"),

@@ -29,13 +29,10 @@ fit_portfolio <- function(portfolio, spec, fixed = NULL, start = NULL, control =
 # fixed stays fixed where the new model has it.
 refit <- function(fit, portfolio = fit_data(fit), ..., fixed = NULL, start = NULL,
                   control = fit$control) {
-  changes <- list(...)
-  spec <- do.call(new_spec, replace(fit$spec, names(changes), changes))
-  held <- fit$coefficients[fit$status == "fixed"]
-  held <- held[names(held) %in% setdiff(coefficient_names(spec, fit$columns), names(fixed))]
-  fixed <- c(held, fixed)
+  spec <- changed_spec(fit$spec, ...)
+  fixed <- held_coefficients(fit, spec, fixed)
   call <- fit$call
-  for (name in names(changes)) call[[name]] <- changes[[name]]
+  call[...names()] <- list(...)
   if (length(fixed) || !is.null(call$fixed)) call$fixed <- if (length(fixed)) fixed
   call$start <- NULL
   fit_portfolio(portfolio, spec, fixed, start[!is.na(start)], check_control(control), call)

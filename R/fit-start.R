@@ -112,7 +112,7 @@ residual_summary <- function(residual, weight, level) {
 }
 
 family_start <- function(family, summary) {
-  if (is.character(family)) family_entry(family)$start(summary) else user_start(family)
+  if (is.character(family)) family_entry(family)$start(summary) else user_start(family, summary)
 }
 
 # Slight dependence inside the domain, whichever of rho1 and rho2 is `given`.

@@ -1,5 +1,6 @@
 // The margins, point by point. Vectors have one length, and a matrix holds a row a point: the
 // value, then its slopes.
+#include <algorithm>
 #include <vector>
 
 #include "bindings-convert.h"
@@ -103,6 +104,15 @@ Rcpp::NumericMatrix core_count_steps(const Rcpp::List& family, const Rcpp::Integ
   std::vector<crm::Dual> out(2 * common_size(count.size(), log_mean.size()));
   count_family_from(family)->steps(count.size(), count.begin(), log_mean.begin(), out.data());
   return matrix_from(out);
+}
+
+// qnorm(log.p = TRUE), which before R 4.3 loses digits far in the tail.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_normal_quantile_of_log(const Rcpp::NumericVector& log_probability) {
+  Rcpp::NumericVector out(log_probability.size());
+  std::transform(log_probability.begin(), log_probability.end(), out.begin(),
+                 crm::normal_quantile_of_log);
+  return out;
 }
 
 // asinh() of the t score that has normal score `x`, or with `inverse` the way back.

@@ -1,0 +1,137 @@
+#' Confidence intervals for the coefficients
+#'
+#' Wald intervals are symmetric on a scale where the coefficient is unbounded (the logarithm of a
+#' shape, the inverse hyperbolic tangent of a correlation), so they stay inside its domain. Profile
+#' intervals hold the values that a likelihood-ratio test does not reject. They take a few refits for
+#' each end, and are better near a boundary or with few claims.
+#'
+#' A coefficient at a limit, such as `size = Inf` or `rho2 = rho1^2`, has no standard error, and gets
+#' a profile interval under either method. One that is fixed, aliased or unidentified gets `NA`.
+#' Profile intervals rest on the likelihood, so they cannot be made robust or clustered.
+#'
+#' @inheritParams vcov.crm_model
+#' @param parm A character or integer vector: the coefficients, by default all.
+#' @param level A number between 0 and 1: the confidence level.
+#' @param method A string: `"wald"` or `"profile"`.
+#' @return A matrix with a row for each coefficient, and its two ends in the columns.
+#' @seealso [crm_bootstrap()]
+#' @examples
+#' fit <- copulaCRM(freq ~ 1, sev ~ 1, data = massachusetts_portfolio(50000, seed = 1))
+#' confint(fit)
+#' confint(fit, c("rho1", "rho2"), method = "profile")
+#' @importFrom stats confint
+#' @export
+confint.crm_model <- function(object, parm = NULL, level = 0.95, method = "wald", type = NULL,
+                              cluster = NULL, ...) {
+  check_no_dots(...)
+  check_number(level, 0, 1, open = TRUE)
+  check_choice(method, c("wald", "profile"))
+  parm <- check_parm(parm, names(check_fit(object)$coefficients))
+  robust <- check_vcov_type(type, cluster) != "observed"
+  if (robust && method == "profile") {
+    stop_crm("bad_argument", "Profile intervals take no {.arg type} or {.arg cluster}.")
+  }
+  quantile <- stats::qnorm((1 + level) / 2)
+  ends <- wald_intervals(object, sqrt(diag(stats::vcov(object, type, cluster))), quantile)
+  profiled <- c(if (method == "profile") "free", if (method == "profile" || (!robust && !is.null(object[["portfolio"]]))) "limit")
+  for (name in parm[object$status[parm] %in% profiled]) {
+    ends[name, ] <- profile_interval(object, name, quantile)
+  }
+  colnames(ends) <- interval_labels(level)
+  ends[parm, , drop = FALSE]
+}
+
+interval_labels <- function(level) {
+  paste(format(50 * c(1 - level, 1 + level), trim = TRUE, scientific = FALSE, digits = 3), "%")
+}
+
+check_parm <- function(parm, names) {
+  if (is.numeric(parm)) {
+    return(names[check_number(parm, 1, length(names), whole = TRUE, scalar = FALSE)])
+  }
+  if (is.null(parm)) names else vapply(parm, check_choice, "", names, "parm", USE.NAMES = FALSE)
+}
+
+wald_intervals <- function(fit, error, quantile) {
+  ends <- t(mapply(function(map, estimate, error) {
+    map$from(map$to(estimate) + c(-1, 1) * quantile * error / map$slope(estimate))
+  }, wald_maps(fit), fit$coefficients, error))
+  ends[is.na(error), ] <- NA
+  if (fit$spec$copula != "independence") {
+    range <- correlation_range(fit, "rho1")
+    ends["rho1", ] <- pmin(pmax(ends["rho1", ], range[1L]), range[2L])
+    # rho2 cannot be below the floor of the weakest rho1 that is plausible.
+    rho1 <- if (anyNA(ends["rho1", ])) rep(fit$coefficients[["rho1"]], 2L) else ends["rho1", ]
+    weakest <- if (prod(rho1) <= 0) 0 else min(abs(rho1))
+    ends["rho2", ] <- pmax(ends["rho2", ], rho2_floor(weakest, fit$spec$correlation, fit$max_count))
+  }
+  ends
+}
+
+# The values that one correlation can take, given the other if that is fixed.
+correlation_range <- function(fit, name) {
+  structure <- correlation_structures[[fit$spec$correlation]]
+  other <- setdiff(c("rho1", "rho2"), name)
+  held <- fit$status[[other]] == "fixed"
+  claims <- max(fit$max_count, 2)
+  margin <- if (structure$closed) 0 else 1e-6
+  if (name == "rho1") {
+    c(-1, 1) * if (held) sqrt(structure$reach(fit$coefficients[["rho2"]], claims)) * (1 - margin) else 1 - 1e-6
+  } else {
+    c(structure$floor(if (held) fit$coefficients[["rho1"]]^2 else 0, claims) + margin, 1 - 1e-6)
+  }
+}
+
+# Walks out from the estimate on the optimiser's scale until the signed root of the likelihood ratio
+# passes `quantile`. That root is nearly linear, so interpolation then needs few refits.
+profile_interval <- function(fit, name, quantile) {
+  domain <- spec_domains(fit$spec)[[name]] %||% parameter_domains$real
+  map <- domain$working
+  range <- if (name %in% c("rho1", "rho2")) correlation_range(fit, name) else domain$box
+  range[2L] <- domain$limit %||% range[2L]
+  centre <- map$to(fit$coefficients[[name]])
+  error <- sqrt(fit$vcov[name, name]) / abs(map$slope(fit$coefficients[[name]]))
+  step <- if (is.na(error)) 0.05 else min(quantile * error, if (name %in% names(spec_domains(fit$spec))) 1)
+  ends <- vapply(range, function(bound) {
+    value_at <- function(x) if (x == map$to(bound)) bound else map$from(x)
+    root <- function(x) profile_root(fit, stats::setNames(value_at(x), name))
+    value_at(profile_end(root, centre, step, map$to(bound), quantile))
+  }, 0)
+  sort(ends, na.last = TRUE)
+}
+
+profile_root <- function(fit, held) {
+  nested <- fit_nested(fit, fixed = held)
+  if (nested$value > fit$loglik + 1e-3) {
+    warn_crm(
+      "higher_maximum",
+      "Holding {names(held)} at {signif(held, 4)} gives a higher likelihood than the fit's.",
+      "The fit is not at the highest maximum: refit with that value in {.arg start}."
+    )
+  }
+  sqrt(2 * max(fit$loglik - nested$value, 0))
+}
+
+# The x between `centre` and `bound` where root(x) = quantile, or the bound if it is not reached.
+profile_end <- function(root, centre, step, bound, quantile) {
+  inner <- c(x = centre, root = 0)
+  for (i in 1:12) {
+    if (inner[["x"]] == bound) break
+    x <- if (abs(bound - centre) <= step) bound else centre + sign(bound - centre) * step
+    outer <- c(x = x, root = root(x))
+    if (abs(outer[["root"]] - quantile) < 1e-3) {
+      return(x)
+    }
+    if (outer[["root"]] > quantile) {
+      ends <- if (bound > centre) rbind(inner, outer) else rbind(outer, inner)
+      gap <- function(x) if (abs(miss <- root(x) - quantile) < 1e-3) 0 else min(miss, 100)
+      return(stats::uniroot(
+        gap, ends[, "x"],
+        f.lower = min(ends[1L, "root"] - quantile, 100), f.upper = min(ends[2L, "root"] - quantile, 100), tol = 1e-5 * step
+      )$root)
+    }
+    inner <- outer
+    step <- step * min(1.02 * quantile / outer[["root"]], 3) * 1.02^(i^2 - 1)
+  }
+  bound
+}
