@@ -95,6 +95,16 @@ as_recorded <- function(policies, d, u) {
   policies
 }
 
+test_that("gradients are exact beside a t score that overflows", {
+  model <- single_model(c(shape = 0.8, rho1 = -0.3, rho2 = 0.4, df = 1.5))
+  policies <- data.frame(freq = c(2, 2, 2), d = c(50, 0, 0), u = c(Inf, 3e6, 1000))
+  policies$sev <- list(c(6e4, 90), c(3e6, 90), c(1000, 90))
+  portfolio <- read_portfolio(
+    list(freq = freq ~ 1, sev = sev ~ 1), policies, columns = alist(censored_at = u, truncated_at = d)
+  )
+  expect_exact_gradient(portfolio, model$spec, coef(model))
+})
+
 test_that("their gradients are exact for every family, copula and treatment of zero", {
   withr::local_seed(8)
   policies <- dense_portfolio(10, c(shape = 0.8, rho1 = 0.2, rho2 = 0.4), rate = 2)

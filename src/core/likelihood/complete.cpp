@@ -91,6 +91,67 @@ Dual student_end(const LatentScale& scale, std::size_t k, double stretched, doub
   return result;
 }
 
+// The log probability of the count's step given the amounts, and its derivatives.
+struct StepGiven {
+  double value = 0;
+  double by_lower = 0;
+  double by_upper = 0;
+  double by_df = 0;
+  double by_mean = 0;
+  double by_log_sd = 0;
+};
+
+// The two-point Gauss rule over a sliver, whose ends are given as shifted t scores.
+StepGiven student_sliver(const Student& given, const Dual& log_width, const Dual& lower,
+                         const Dual& upper, double mean, double sd) {
+  const Dual low = Dual::variable(lower.value, 0, lower.slope[0]);
+  const Dual high = Dual::variable(upper.value, 1, upper.slope[0]);
+  StepGiven step{log_width.value - std::log(sd), log_width.slope[0], log_width.slope[1], 0, 0, -1};
+  std::array<Dual, 2> x;
+  std::array<Dual, 2> height;
+  for (int i = 0; i < 2; ++i) {
+    const double share = 0.5 + (i - 0.5) / std::sqrt(3.0);
+    x[i] = (low + share * (high - low) - mean) / sd;
+    height[i] = given.log_density(std::asinh(x[i].value));
+  }
+  const double log_sum = log_add(height[0], height[1]).value;
+  step.value += log_sum - kLogTwo;
+  for (int i = 0; i < 2; ++i) {
+    const double weight = std::exp(height[i].value - log_sum);
+    const double by_x = weight * height[i].slope[0] / std::hypot(1.0, x[i].value);
+    step.by_lower += by_x * x[i].slope[0];
+    step.by_upper += by_x * x[i].slope[1];
+    step.by_df += weight * height[i].slope[1];
+    step.by_mean -= by_x / sd;
+    step.by_log_sd -= by_x * x[i].value;
+  }
+  return step;
+}
+
+StepGiven student_step(const LatentScale& scale, std::size_t k, const CountStep& step, double shift,
+                       double mean, double sd) {
+  const double from = step.lower.score.value;
+  const double to = step.upper.score.value;
+  if (std::isfinite(to - from) && std::max(-from, to) - shift < 300) {
+    const Dual lower = shifted_sinh(from, shift);
+    const Dual upper = shifted_sinh(to, shift);
+    if (is_sliver((upper.value - lower.value) / sd, (upper.value - mean) / sd)) {
+      return student_sliver(Student(scale.copula().df + static_cast<double>(k)),
+                            log_step_width(from, to) - shift, lower, upper, mean, sd);
+    }
+  }
+  const Dual lower = student_end(scale, k, from, shift, mean, sd);
+  const Dual upper = student_end(scale, k, to, shift, mean, sd);
+  const NormalInterval interval = normal_interval(lower.value, upper.value);
+  const Dual both = chain(0, interval.by_lower, lower, interval.by_upper, upper);
+  return {interval.log_probability,
+          interval.by_lower * lower.slope[0],
+          interval.by_upper * upper.slope[0],
+          both.slope[1],
+          both.slope[2],
+          both.slope[3]};
+}
+
 Term student_term(const LatentScale& scale, const KnownAmounts& amounts, const CountStep& step,
                   double* t) {
   const std::size_t k = amounts.size;
@@ -118,21 +179,17 @@ Term student_term(const LatentScale& scale, const KnownAmounts& amounts, const C
       shift > 0 ? std::log(radius / df) + 2 * shift : std::log1p(forms.scores_scores.value / df);
   const double mean = rho1 * forms.ones_scores.value;
   const double sd = std::sqrt((1 - rho1 * rho1 * forms.ones_ones.value) * radius / total_df);
-  const Dual lower = student_end(scale, k, step.lower.score.value, shift, mean, sd);
-  const Dual upper = student_end(scale, k, step.upper.score.value, shift, mean, sd);
-  const NormalInterval interval = normal_interval(lower.value, upper.value);
-  const Dual given =
-      chain(interval.log_probability, interval.by_lower, lower, interval.by_upper, upper);
+  const StepGiven given = student_step(scale, k, step, shift, mean, sd);
   const Dual log_constant = scale.log_constant(k);
 
   Term term;
   term.value = given.value + log_constant.value -
                0.5 * (forms.log_determinant.value + total_df * log_kernel);
-  const Adjoints by{given.slope[2], given.slope[3], (given.slope[3] - total_df) / (2 * radius)};
-  term.by[kByDf] = given.slope[1] + log_constant.slope[1] + by.form * shrink +
+  const Adjoints by{given.by_mean, given.by_log_sd, (given.by_log_sd - total_df) / (2 * radius)};
+  term.by[kByDf] = given.by_df + log_constant.slope[1] + by.form * shrink +
                    0.5 * (total_df / df - log_kernel - by.log_sd / total_df);
-  term.add_slopes(kByCount, interval.by_lower * lower.slope[0], step.lower);
-  term.add_slopes(kByCount, interval.by_upper * upper.slope[0], step.upper);
+  term.add_slopes(kByCount, given.by_lower, step.lower);
+  term.add_slopes(kByCount, given.by_upper, step.upper);
   add_correlation_slopes(rho1, forms, by, term);
   for (std::size_t j = 0; j < k; ++j) {
     const Dual margin = scale.student().log_density(amounts.latents[j].score.value);

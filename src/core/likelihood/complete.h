@@ -44,6 +44,21 @@ inline Dual shifted_sinh(double stretched, double shift) {
   return Dual::variable(t, 0, std::abs(t) < 1e100 ? std::sqrt(1 + t * t) : std::abs(t));
 }
 
+// log(sinh(upper) - sinh(lower)) for finite stretched scores, with slopes 0 and 1 in the two. One
+// huge amount makes a t copula's scale so large that a count's step is a sliver of it. The step's
+// probability is then its width times a density, since the difference of two tails would cancel.
+inline Dual log_step_width(double lower, double upper) {
+  const double middle = (lower + upper) / 2;
+  const double half = (upper - lower) / 2;
+  Dual result(std::abs(middle) + std::log1p(std::exp(-2 * std::abs(middle))) + log_abs_sinh(half));
+  result.slope[0] = (std::tanh(middle) - 1 / std::tanh(half)) / 2;
+  result.slope[1] = (std::tanh(middle) + 1 / std::tanh(half)) / 2;
+  return result;
+}
+
+// Whether a step of this standardised width and place counts as a sliver.
+inline bool is_sliver(double width, double place) { return width * (1 + std::abs(place)) < 2e-3; }
+
 }  // namespace crm
 
 #endif  // COPULACRM_CORE_LIKELIHOOD_COMPLETE_H_

@@ -16,8 +16,16 @@ void CountLadder::shift_by(double shift) {
 
 void CountLadder::unstretch() {
   while (edges_.size() < latents_.size()) {
-    edges_.push_back(unstretched(latents_[edges_.size()], scale_.copula().is_student(), shift_));
+    edges_.push_back(unstretched(latents_[edges_.size()], is_student(), shift_));
   }
+}
+
+Latent CountLadder::log_width(std::size_t i) const {
+  const Latent& lower = latents_[i];
+  const Latent& upper = latents_[i + 1];
+  const Dual width = log_step_width(lower.score.value, upper.score.value);
+  return {chain(width.value - shift_, width.slope[0], lower.score, width.slope[1], upper.score),
+          width.slope[0] * lower.by_df + width.slope[1] * upper.by_df};
 }
 
 bool CountLadder::extend() {

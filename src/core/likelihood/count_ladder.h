@@ -44,6 +44,9 @@ class CountLadder {
   int recorded() const { return recorded_; }
 
   const Latent& edge(std::size_t i) const { return edges_[i]; }
+  // Under a t copula, log(edge(i + 1) - edge(i)), which stays exact when the edges underflow.
+  Latent log_width(std::size_t i) const;
+  bool is_student() const { return scale_.copula().is_student(); }
   int unrecorded(std::size_t i) const { return static_cast<int>(i) + (recorded_ == 0 ? 1 : 0); }
   // The logarithm of the ways to choose the recorded claims among those of step i.
   double log_ways(std::size_t i) const { return log_ways_[i]; }

@@ -4,11 +4,10 @@
 #include "core/numeric/quadrature.h"
 
 namespace crm {
-namespace {
 
 // An edge between two counts, standardised given the factor. Its smaller tail is
 // exp(log_density) times mills, so that it can be scaled before it underflows.
-struct Edge {
+struct FactorIntegral::Edge {
   double y = kNaN;
   double log_density = -kInfinity;
   double mills = 0;
@@ -21,25 +20,68 @@ struct Edge {
   }
 };
 
-}  // namespace
+// Adds the probability of a step given the factor, times exp(log_factor), and returns it. `upper`
+// holds the last edge that was computed.
+double FactorIntegral::add_step(std::size_t i, double w, double log_factor, Edge& upper,
+                                FactorSum& sum) const {
+  const double low = standard_edge(i, w);
+  const Edge lower = upper.y == low ? upper : Edge(low);
+  upper = Edge(standard_edge(i + 1, w));
+  const double at_lower = std::exp(log_factor + lower.log_density);
+  const double at_upper = std::exp(log_factor + upper.log_density);
+  const double lower_tail = at_lower * lower.mills;
+  const double upper_tail = at_upper * upper.mills;
+  add_edge_slopes(i, w, lower.y, -at_lower, sum);
+  add_edge_slopes(i + 1, w, upper.y, at_upper, sum);
+  return lower.y > 0 || upper.y < 0 ? std::abs(lower_tail - upper_tail)
+                                    : std::exp(log_factor) - lower_tail - upper_tail;
+}
+
+// The same for a sliver. `log_factor` includes its standardised width.
+double FactorIntegral::add_sliver(std::size_t i, double w, double log_factor,
+                                  FactorSum& sum) const {
+  const double low = standard_edge(i, w);
+  const double high = standard_edge(i + 1, w);
+  double term = 0;
+  for (const double share : {0.5 - 0.5 / std::sqrt(3.0), 0.5 + 0.5 / std::sqrt(3.0)}) {
+    const double y = low + share * (high - low);
+    const double half = std::exp(log_factor + normal_log_density(y)) / 2;
+    add_edge_slopes(i, w, low, -y * half * (1 - share), sum);
+    add_edge_slopes(i + 1, w, high, -y * half * share, sum);
+    term += half;
+  }
+  const Latent log_width = ladder_.log_width(i);
+  for (int j = 0; j < kSlopes; ++j) sum.sums[j] += term * log_width.score.slope[j];
+  sum.sums[kOfCountDf] += term * log_width.by_df;
+  sum.sums[kOfS] -= term / load_.s;
+  return term;
+}
+
+// From the derivative `by_y` in a standardised edge y to those in all that it depends on.
+void FactorIntegral::add_edge_slopes(std::size_t i, double w, double y, double by_y,
+                                     FactorSum& sum) const {
+  if (by_y == 0) return;
+  const Latent& edge = ladder_.edge(i);
+  for (int j = 0; j < kSlopes; ++j) sum.sums[j] += by_y * gain_ * edge.score.slope[j];
+  sum.sums[kOfCountDf] += by_y * gain_ * edge.by_df;
+  sum.sums[kOfA] -= by_y * per_s_ * w;
+  sum.sums[kOfS] -= by_y * per_s_ * y;
+}
 
 // The sum over the counts of P(count | w) times the chance that just its extra claims are small.
 // `log_small` is log P(an amount is small | w), with slope 0 in its standardised score.
 FactorSum FactorIntegral::over_counts(double w, const Dual& log_small, double log_large,
                                       double log_negligible) {
-  const double gain = scale_ / load_.s;
-  const double shift = load_.a * w / load_.s;
-  const auto standard = [&](std::size_t i) { return gain * ladder_.edge(i).score.value - shift; };
   // A binomial probability is at most 1, which bounds every count's weight.
   const double log_ceiling = ladder_.recorded() > 0 ? -ladder_.recorded() * log_large : 0;
   std::size_t i = 0;
   if (ladder_.is_open() && log_negligible > -kInfinity) {
     const double reach = std::sqrt(2 * std::max(log_ceiling - log_negligible, 0.0));
-    if (standard(1) < -reach) i = ladder_.step_above((shift - reach) / gain);
+    if (standard_edge(1, w) < -reach)
+      i = ladder_.step_above((load_.a * w - reach * load_.s) / scale_);
   }
 
   FactorSum sum;
-  double by_small = 0;
   Edge upper;
   double previous_weight = -kInfinity;
   for (; ladder_.reaches(i); ++i) {
@@ -51,42 +93,28 @@ FactorSum FactorIntegral::over_counts(double w, const Dual& log_small, double lo
     // The log weights are concave in the count, so once they fall they keep falling.
     const double rest = log_weight.value < previous_weight ? log_weight.value : log_ceiling;
     previous_weight = policy_.any_recorded ? -kInfinity : log_weight.value;
-    const double low = standard(i);
-    const double distance = std::max({low, -standard(i + 1), 0.0});
-    const double log_bound = log_weight.value - 0.5 * distance * distance;
+    const double low = standard_edge(i, w);
+    const double high = standard_edge(i + 1, w);
+    const bool sliver = ladder_.is_student() && is_sliver(high - low, high);
+    const double log_factor =
+        log_weight.value + (sliver ? ladder_.log_width(i).score.value + std::log(gain_) : 0);
+    const double distance = std::max({low, -high, 0.0});
+    const double log_bound = log_factor - 0.5 * distance * distance;
     if (!(log_bound > log_negligible)) {
       const double beyond = std::max(low, 0.0);
       if (!(rest - 0.5 * beyond * beyond > log_negligible)) break;
       continue;
     }
     if (log_bound > sum.log_scale) {
-      by_small *= std::exp(sum.log_scale - log_bound);
-      sum.rescale(log_bound);
-      log_negligible = std::max(log_negligible, log_bound - 32);
+      // The headroom saves rescaling at each of a run of rising terms.
+      sum.rescale(log_bound + 20);
     }
-
-    const Edge lower = upper.y == low ? upper : Edge(low);
-    upper = Edge(standard(i + 1));
-    const double log_factor = log_weight.value - sum.log_scale;
-    const double at_lower = std::exp(log_factor + lower.log_density);
-    const double at_upper = std::exp(log_factor + upper.log_density);
-    const double lower_tail = at_lower * lower.mills;
-    const double upper_tail = at_upper * upper.mills;
-    const double term = distance > 0 ? std::abs(lower_tail - upper_tail)
-                                     : std::exp(log_factor) - lower_tail - upper_tail;
+    log_negligible = std::max(log_negligible, log_bound - 32);
+    const double term = sliver ? add_sliver(i, w, log_factor - sum.log_scale, sum)
+                               : add_step(i, w, log_factor - sum.log_scale, upper, sum);
     sum.mass += term;
-    by_small += term * log_weight.slope[0];
-    const auto add_edge = [&](const Latent& edge, double y, double density) {
-      if (density == 0) return;
-      for (int j = 0; j < kSlopes; ++j) sum.sums[j] += density * gain * edge.score.slope[j];
-      sum.sums[kOfCountDf] += density * gain * edge.by_df;
-      sum.sums[kOfA] -= density * w / load_.s;
-      sum.sums[kOfS] -= density * y / load_.s;
-    };
-    add_edge(ladder_.edge(i), lower.y, -at_lower);
-    add_edge(ladder_.edge(i + 1), upper.y, at_upper);
+    sum.sums[kOfTruncation] += term * log_weight.slope[0];
   }
-  sum.sums[kOfTruncation] = by_small;
   return sum;
 }
 
@@ -131,6 +159,7 @@ FactorSum FactorIntegral::at(double w, double log_negligible) {
 
 FactorSum FactorIntegral::operator()(double scale, double depth) {
   scale_ = scale;
+  gain_ = scale * per_s_;
   if (load_.r == 0) {  // Nothing depends on the factor.
     FactorSum sum = at(0, -kInfinity);
     sum.log_scale -= normal_log_density(0);

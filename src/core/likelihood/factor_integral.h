@@ -53,13 +53,21 @@ struct FactorPolicy {
 class FactorIntegral {
  public:
   FactorIntegral(const Loadings& loadings, const FactorPolicy& policy, CountLadder& ladder)
-      : load_(loadings), policy_(policy), ladder_(ladder) {}
+      : load_(loadings), policy_(policy), ladder_(ladder), per_s_(1 / loadings.s) {}
 
   // The joint density of the exact scores times `scale`, and of all else that the policy shows.
   // Leaves out what is below exp(-depth) of the peak.
   FactorSum operator()(double scale, double depth);
 
  private:
+  struct Edge;
+
+  double standard_edge(std::size_t i, double w) const {
+    return gain_ * ladder_.edge(i).score.value - load_.a * per_s_ * w;
+  }
+  double add_step(std::size_t i, double w, double log_factor, Edge& upper, FactorSum& sum) const;
+  double add_sliver(std::size_t i, double w, double log_factor, FactorSum& sum) const;
+  void add_edge_slopes(std::size_t i, double w, double y, double by_y, FactorSum& sum) const;
   FactorSum at(double w, double log_negligible);
   FactorSum over_counts(double w, const Dual& log_small, double log_large, double log_negligible);
   FactorSum over_steep_steps(double centre, double smooth_sd, double depth);
@@ -68,7 +76,9 @@ class FactorIntegral {
   Loadings load_;
   const FactorPolicy& policy_;
   CountLadder& ladder_;
+  double per_s_;
   double scale_ = 1;
+  double gain_ = 1;  // scale_ / s
 };
 
 }  // namespace crm
