@@ -40,6 +40,7 @@ Ziggurat make_ziggurat(const Shape& shape) {
   stack_layers(shape, upper, ziggurat);
   ziggurat.edge.back() = 0;
   ziggurat.height.back() = 1;
+  for (int i = 0; i < Ziggurat::kLayers; ++i) ziggurat.step[i] = ziggurat.edge[i] * 0x1p-53;
   return ziggurat;
 }
 

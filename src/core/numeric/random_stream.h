@@ -14,6 +14,7 @@ struct Ziggurat {
   static constexpr int kLayers = 1024;
   std::array<double, kLayers + 1> edge;
   std::array<double, kLayers + 1> height;
+  std::array<double, kLayers> step;  // edge / 2^53, the distance between the points of a layer.
 };
 
 // Steele, Lea and Flood's SplitMix64 generator. A stream is named by a key and two indices, which
@@ -33,21 +34,22 @@ class RandomStream {
   result_type operator()() { return scramble(state_ += kStep); }
 
   // From [0, 1).
-  double uniform() { return fraction((*this)()); }
+  double uniform() { return static_cast<double>((*this)() >> 11) * 0x1p-53; }
 
   // The low bits choose the layer and the high ones the point. Nearly every point lies left of the
   // next layer's edge, and so under the density.
   double normal() {
     const std::uint64_t bits = (*this)();
     const std::uint64_t layer = bits % Ziggurat::kLayers;
-    const double x = (2 * fraction(bits) - 1) * normal_->edge[layer];
+    const double x =
+        static_cast<double>(static_cast<std::int64_t>(bits) >> 10) * normal_->step[layer];
     return std::abs(x) < normal_->edge[layer + 1] ? x : normal_at_edge(layer, x);
   }
 
   double exponential() {
     const std::uint64_t bits = (*this)();
     const std::uint64_t layer = bits % Ziggurat::kLayers;
-    const double x = fraction(bits) * exponential_->edge[layer];
+    const double x = static_cast<double>(bits >> 11) * exponential_->step[layer];
     return x < exponential_->edge[layer + 1] ? x : exponential_at_edge(layer, x);
   }
 
@@ -63,7 +65,6 @@ class RandomStream {
     x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
     return x ^ (x >> 31);
   }
-  static double fraction(std::uint64_t bits) { return static_cast<double>(bits >> 11) * 0x1p-53; }
 
   bool is_under(const Ziggurat& ziggurat, std::uint64_t layer, double density);
   double normal_at_edge(std::uint64_t layer, double x);

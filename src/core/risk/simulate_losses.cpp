@@ -73,7 +73,7 @@ class LossQueue {
 
   double lone_loss(int law, double amount) { return covered_loss(cover(law), &amount, 1); }
 
-  void defer(int law, Opening opening, double* target) {
+  void defer(int law, const Opening& opening, double* target) {
     sampler_.add(law, opening, batch_, stream_);
     targets_.push_back(target);
     if (batch_.is_full()) flush();
