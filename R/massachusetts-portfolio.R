@@ -22,7 +22,7 @@ massachusetts_portfolio <- function(n = 100000, seed = NULL) {
   parameters <- policy_parameters(model, model_design(model))
   with_seed(seed, {
     group <- sample.int(nrow(model$data), n, replace = TRUE, prob = model$data$share)
-    claims <- draw_claims(model, parameters, policy_laws(parameters), group, n)
+    claims <- draw_claims(model, policy_laws(parameters), group, n)
   })
   policies <- take_rows(model$data[c("class", "territory")], group)
   claim_tables(claims, policies, 1L, NULL, c("freq", "sev"))[[1L]]

@@ -115,22 +115,29 @@ recorded_design <- function(object, table, recorded, given, env) {
 
 # `counts`, policy after policy for each of the `nsim` draws, and the `amounts` in the same order.
 # Claims are recorded under the design's limits.
-simulated_claims <- function(object, design, nsim, parameters = policy_parameters(object, design)) {
+simulated_claims <- function(object, design, nsim) {
   cells <- as.double(nsim) * design$n
   advice <- "Lower `nsim`, or use crm_portfolio() if the totals are enough."
   check_simulation_size(cells, simulation_limits$rows, "rows", advice)
-  laws <- policy_laws(parameters)
+  parameters <- policy_parameters(object, design)
   check_simulation_size(
     nsim * sum(parameters$frequency, na.rm = TRUE), simulation_limits$kept_claims, "claims", advice
   )
-  laws$censored_at <- design$censored_at
-  laws$truncated_at <- design$truncated_at
-  groups <- group_rows(laws, design$n)
-  draw_claims(object, parameters, lapply(laws, `[`, groups$first), groups$index, cells)
+  distinct <- distinct_laws(parameters, design)
+  draw_claims(object, distinct$laws, distinct$index, cells, parameters)
 }
 
-# `index` gives each policy's place among the `laws`.
-draw_claims <- function(object, parameters, laws, index, cells) {
+# The different `laws` of policies under the recording `limits`, and each policy's `index` there.
+distinct_laws <- function(parameters, limits) {
+  laws <- policy_laws(parameters)
+  laws$censored_at <- limits$censored_at
+  laws$truncated_at <- limits$truncated_at
+  groups <- group_rows(laws, length(laws$probability))
+  list(laws = lapply(laws, `[`, groups$first), index = groups$index)
+}
+
+# `parameters` may be those of every policy, so that a message names the user's rows.
+draw_claims <- function(object, laws, index, cells, parameters = laws) {
   needs_claim <- object$spec$zeros == "truncated"
   job <- simulation_job(object, parameters, laws, index = index, needs_claim = needs_claim)
   block <- core_simulation_blocks()$cells

@@ -144,3 +144,10 @@ test_that("oversized simulations are refused at once", {
   expect_error(totals_of(model, 1e7, 1), "claims", class = "copulaCRM_too_large")
   expect_error(risk_of(model, 0.9, 1e8, 1), "claims", class = "copulaCRM_too_large")
 })
+
+test_that("both far tails of the scores are right", {
+  with <- c(independent, sev_family = "lognormal", zero_truncated = TRUE)
+  level <- c(1e-5, 1e-3, 0.3, 0.9, 1 - 1e-3, 1 - 1e-5)
+  risk <- risk_of(simulation_model(1e-12, 1, sdlog = 1, with = with), level, 5e6, 1)
+  expect_lt(max(abs(risk$VaR - stats::qlnorm(level)) / risk$VaR_error), 4)
+})

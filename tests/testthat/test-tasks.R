@@ -1,6 +1,6 @@
 # Every kind of simulation, and the state in which they leave the random stream.
 every_simulation <- function(threads) {
-  withr::local_options(copulaCRM.threads = threads)
+  withr::local_options(copulaCRM.threads = threads, cli.progress_show_after = Inf)
   withr::local_seed(1)
   policies <- data.frame(a = stats::rexp(3000), b = exp(stats::runif(3000)))
   model <- offset_model(
