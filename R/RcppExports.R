@@ -89,6 +89,10 @@ core_count_steps <- function(family, count, log_mean) {
     .Call(`_copulaCRM_core_count_steps`, family, count, log_mean)
 }
 
+core_normal_quantile_of_log <- function(log_probability) {
+    .Call(`_copulaCRM_core_normal_quantile_of_log`, log_probability)
+}
+
 core_student_score <- function(x, df, inverse) {
     .Call(`_copulaCRM_core_student_score`, x, df, inverse)
 }

@@ -277,6 +277,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_normal_quantile_of_log
+Rcpp::NumericVector core_normal_quantile_of_log(const Rcpp::NumericVector& log_probability);
+RcppExport SEXP _copulaCRM_core_normal_quantile_of_log(SEXP log_probabilitySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_probability(log_probabilitySEXP);
+    rcpp_result_gen = Rcpp::wrap(core_normal_quantile_of_log(log_probability));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_student_score
 Rcpp::NumericMatrix core_student_score(const Rcpp::NumericVector& x, double df, bool inverse);
 RcppExport SEXP _copulaCRM_core_student_score(SEXP xSEXP, SEXP dfSEXP, SEXP inverseSEXP) {
@@ -446,6 +456,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_count_log_probability", (DL_FUNC) &_copulaCRM_core_count_log_probability, 3},
     {"_copulaCRM_core_count_log_positive", (DL_FUNC) &_copulaCRM_core_count_log_positive, 2},
     {"_copulaCRM_core_count_steps", (DL_FUNC) &_copulaCRM_core_count_steps, 3},
+    {"_copulaCRM_core_normal_quantile_of_log", (DL_FUNC) &_copulaCRM_core_normal_quantile_of_log, 1},
     {"_copulaCRM_core_student_score", (DL_FUNC) &_copulaCRM_core_student_score, 3},
     {"_copulaCRM_core_loss_moments", (DL_FUNC) &_copulaCRM_core_loss_moments, 7},
     {"_copulaCRM_core_tail_index", (DL_FUNC) &_copulaCRM_core_tail_index, 1},
