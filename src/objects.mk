@@ -67,3 +67,7 @@ CORE += core/risk/exact/solver.o
 CORE += core/risk/exact/stencil.o
 CORE += core/risk/exact/window.o
 BINDINGS += bindings-exact.o
+CORE += core/likelihood/claim_history.o
+CORE += core/likelihood/recorded_law.o
+CORE += core/likelihood/residuals.o
+BINDINGS += bindings-residuals.o
