@@ -80,7 +80,7 @@ test_that("far tails agree with the log density", {
     model <- diagnostic_model(2,
       coef = c(shape = 0.8, rho1 = 0.3, rho2 = 0.4, df), copula = if (is.null(df)) "gaussian" else "t"
     )
-    for (case in list(list(1, 4e6), list(263, c(500, 2e4)), list(1, c(4e6, 50, 5e6)))) {
+    for (case in list(list(1, 4e6), list(263, c(500, 1.53e6)), list(1, c(4e6, 50, 5e6)))) {
       amounts <- case[[2L]]
       k <- length(amounts)
       log_density <- function(y) crm_density(model, case[[1L]], y, data.frame(x = 0), log = TRUE)
