@@ -117,6 +117,26 @@ core_delta_variances <- function(blocks, covariance, size, threads) {
     .Call(`_copulaCRM_core_delta_variances`, blocks, covariance, size, threads)
 }
 
+core_recorded_steps <- function(model, policies, shown, threads) {
+    .Call(`_copulaCRM_core_recorded_steps`, model, policies, shown, threads)
+}
+
+core_recorded_probabilities <- function(model, policies, shown, most, threads) {
+    .Call(`_copulaCRM_core_recorded_probabilities`, model, policies, shown, most, threads)
+}
+
+core_amount_residuals <- function(model, policies, claims, threads) {
+    .Call(`_copulaCRM_core_amount_residuals`, model, policies, claims, threads)
+}
+
+core_amount_means <- function(model, policies, threads) {
+    .Call(`_copulaCRM_core_amount_means`, model, policies, threads)
+}
+
+core_mixed_scores <- function(scores, threads) {
+    .Call(`_copulaCRM_core_mixed_scores`, scores, threads)
+}
+
 core_simulation_blocks <- function() {
     .Call(`_copulaCRM_core_simulation_blocks`)
 }

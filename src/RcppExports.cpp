@@ -361,6 +361,69 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_recorded_steps
+Rcpp::NumericMatrix core_recorded_steps(const Rcpp::List& model, const Rcpp::List& policies, bool shown, int threads);
+RcppExport SEXP _copulaCRM_core_recorded_steps(SEXP modelSEXP, SEXP policiesSEXP, SEXP shownSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type policies(policiesSEXP);
+    Rcpp::traits::input_parameter< bool >::type shown(shownSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_recorded_steps(model, policies, shown, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_recorded_probabilities
+Rcpp::NumericMatrix core_recorded_probabilities(const Rcpp::List& model, const Rcpp::List& policies, bool shown, int most, int threads);
+RcppExport SEXP _copulaCRM_core_recorded_probabilities(SEXP modelSEXP, SEXP policiesSEXP, SEXP shownSEXP, SEXP mostSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type policies(policiesSEXP);
+    Rcpp::traits::input_parameter< bool >::type shown(shownSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_recorded_probabilities(model, policies, shown, most, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_amount_residuals
+Rcpp::NumericVector core_amount_residuals(const Rcpp::List& model, const Rcpp::List& policies, const Rcpp::List& claims, int threads);
+RcppExport SEXP _copulaCRM_core_amount_residuals(SEXP modelSEXP, SEXP policiesSEXP, SEXP claimsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type policies(policiesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type claims(claimsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_amount_residuals(model, policies, claims, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_amount_means
+Rcpp::NumericVector core_amount_means(const Rcpp::List& model, const Rcpp::List& policies, int threads);
+RcppExport SEXP _copulaCRM_core_amount_means(SEXP modelSEXP, SEXP policiesSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type policies(policiesSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_amount_means(model, policies, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_mixed_scores
+Rcpp::NumericVector core_mixed_scores(const Rcpp::List& scores, int threads);
+RcppExport SEXP _copulaCRM_core_mixed_scores(SEXP scoresSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_mixed_scores(scores, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_simulation_blocks
 Rcpp::List core_simulation_blocks();
 RcppExport SEXP _copulaCRM_core_simulation_blocks() {
@@ -463,6 +526,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_count_rank_correlations", (DL_FUNC) &_copulaCRM_core_count_rank_correlations, 3},
     {"_copulaCRM_core_rank_correlation", (DL_FUNC) &_copulaCRM_core_rank_correlation, 2},
     {"_copulaCRM_core_delta_variances", (DL_FUNC) &_copulaCRM_core_delta_variances, 4},
+    {"_copulaCRM_core_recorded_steps", (DL_FUNC) &_copulaCRM_core_recorded_steps, 4},
+    {"_copulaCRM_core_recorded_probabilities", (DL_FUNC) &_copulaCRM_core_recorded_probabilities, 5},
+    {"_copulaCRM_core_amount_residuals", (DL_FUNC) &_copulaCRM_core_amount_residuals, 4},
+    {"_copulaCRM_core_amount_means", (DL_FUNC) &_copulaCRM_core_amount_means, 3},
+    {"_copulaCRM_core_mixed_scores", (DL_FUNC) &_copulaCRM_core_mixed_scores, 2},
     {"_copulaCRM_core_simulation_blocks", (DL_FUNC) &_copulaCRM_core_simulation_blocks, 0},
     {"_copulaCRM_core_simulate_claims", (DL_FUNC) &_copulaCRM_core_simulate_claims, 4},
     {"_copulaCRM_core_split_amounts", (DL_FUNC) &_copulaCRM_core_split_amounts, 3},
