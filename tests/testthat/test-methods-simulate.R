@@ -197,3 +197,26 @@ test_that("bad and oversized requests are refused", {
   huge <- simulation_model(1e9, shape = 1, rho1 = 0, rho2 = 0)
   expect_error(simulate(huge), class = "copulaCRM_too_large")
 })
+
+test_that("users' families give the draws of the built-in ones, also where no table can serve", {
+  counts <- crm_family("own Poisson", "count", stats::dpois, stats::ppois)
+  # Twice as wide above the score 1.1, which puts a kink inside a panel of the table.
+  bend <- function(z) z + pmax(z - 1.1, 0)
+  unbend <- function(x) x - pmax(x - 1.1, 0) / 2
+  bent <- crm_family(
+    "bent", "amount",
+    density = function(x, location, log) {
+      x0 <- log(x / location)
+      value <- stats::dnorm(unbend(x0), log = TRUE) - log(x) - log(2) * (x0 > 1.1)
+      if (log) value else exp(value)
+    },
+    cdf = function(q, location, ...) stats::pnorm(unbend(log(q / location)), ...),
+    quantile = function(p, location, ...) location * exp(bend(stats::qnorm(p, ...)))
+  )
+  policies <- data.frame(a = seq(1, 1.3, length.out = 3000), b = 1)
+  draw <- function(...) simulate(offset_model(policies, rho1 = 0.4, rho2 = 0.3, ...), seed = 1)[[1L]]
+  own <- draw(with = list(freq_family = counts, sev_family = bent))
+  built_in <- draw(sdlog = 1, with = list(sev_family = "lognormal"))
+  expect_identical(own$freq, built_in$freq)
+  expect_lt(max(abs(log(unlist(own$sev)) - bend(log(unlist(built_in$sev))))), 2e-9)
+})
