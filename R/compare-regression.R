@@ -24,14 +24,17 @@ regress_on <- function(design, target) {
   coefficients
 }
 
-# An objective for newton_ascent(), over the regression coefficients and then the further parameters,
-# which lie between `lower` and `upper`. `terms(eta, further)` returns the log-likelihood's `value`;
-# its derivatives in the further parameters, `gradient` and `hessian`; and for each design row its
-# derivatives in eta: `slope`, `curvature`, and `mixed`, with a column for each further parameter.
+# An objective for newton_ascent(), over the regression coefficients and then the further
+# parameters, which lie between `lower` and `upper`. `terms(eta, further)` returns the
+# log-likelihood's `value`; its derivatives in the further parameters, `gradient` and `hessian`; and
+# for each design row its derivatives in eta: `slope`, `curvature`, and `mixed`, with a column for
+# each further parameter.
 regression_objective <- function(design, terms, lower, upper, threads) {
   columns <- seq_along(design$names)
   further <- length(columns) + seq_along(lower)
-  terms_at <- remember_last(function(w) terms(core_design_predictor(design, w[columns]), w[further]))
+  terms_at <- remember_last(function(w) {
+    terms(core_design_predictor(design, w[columns]), w[further])
+  })
   list(
     lower = c(rep(-Inf, length(columns)), lower), upper = c(rep(Inf, length(columns)), upper),
     evaluate = function(w) {
@@ -72,6 +75,9 @@ newton_ascent <- function(objective, w, free, control) {
   }
   c(state$at, list(information = information, active = newton$active, converged = converged))
 }
+
+# For a search that only finds starting values.
+silent <- function(control) replace(control, "trace", FALSE)
 
 # A higher point along `step`, or NULL. No further parameter moves by more than 1.
 step_uphill <- function(objective, at, step) {
@@ -114,7 +120,8 @@ regression_estimates <- function(design, optimum, free, further, jacobian) {
   active <- optimum$active
   units <- c(sqrt(diag(design$cross) / design$rows), rep(1, length(further)))
   inverse <- invert_information(optimum$information[active, active, drop = FALSE], units[active])
-  vcov <- slopes[, active, drop = FALSE] %*% inverse$covariance %*% t(slopes[, active, drop = FALSE])
+  slopes <- slopes[, active, drop = FALSE]
+  vcov <- slopes %*% inverse$covariance %*% t(slopes)
   vcov[!active, ] <- vcov[, !active] <- NA
   dimnames(vcov) <- list(names(status), names(status))
   inverse$undetermined <- names(status)[active][inverse$undetermined]
@@ -147,7 +154,8 @@ collect_notes <- function(code) {
 wald_table <- function(estimate, vcov, untested) {
   error <- sqrt(diag(vcov))
   z <- replace(estimate / error, untested, NA)
-  cbind(Estimate = estimate, "Std. Error" = error, "z value" = z, "Pr(>|z|)" = 2 * stats::pnorm(-abs(z)))
+  p_value <- 2 * stats::pnorm(-abs(z))
+  cbind(Estimate = estimate, "Std. Error" = error, "z value" = z, "Pr(>|z|)" = p_value)
 }
 
 # The summary of a comparison model. `sections` are as in coefficient_sections(), and `fit` holds
@@ -169,7 +177,8 @@ print_comparison <- function(summary, digits) {
   print_heading(summary)
   for (section in summary$sections) {
     cat("\n", section$title, "\n", sep = "")
-    print(stats::setNames(summary$coefficients[section$rows, 1L], names(section$rows)), digits = digits)
+    estimates <- summary$coefficients[section$rows, 1L]
+    print(stats::setNames(estimates, names(section$rows)), digits = digits)
   }
   cat("\n")
   print_totals(summary$totals, summary$dropped)

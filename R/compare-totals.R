@@ -31,6 +31,9 @@ read_totals <- function(formulas, data, claims, by, columns, env, na_action, mis
   }
   book <- select_policies(book, learnt$blueprint, na_action, mismatch)
   book <- apply_limits(drop_zero_exposure(reconcile_totals(book, mismatch)))
+  if (zero_truncated && !all_within(book$count, 1L)) {
+    stop_crm("zero_count", "With zero_truncated = TRUE every policy needs a claim.")
+  }
   check_can_be_fitted(book)
   if (length(book$zero_exposure_rows)) inform_zero_exposure(book)
   portfolio <- new_portfolio(book, finish_blueprint(learnt$blueprint, book$values, book$table))
@@ -50,7 +53,8 @@ reconcile_totals <- function(book, mismatch) {
   n <- nrow(book$table)
   if (mismatch == "recount" && !is.null(book$count)) {
     stop_crm(
-      "bad_argument", "{.var {book$amount_name}} holds a total a policy, so there is nothing to recount.",
+      "bad_argument",
+      "{.var {book$amount_name}} holds a total a policy, so there is nothing to recount.",
       "Leave out {.arg mismatch}."
     )
   }
@@ -71,7 +75,7 @@ check_totals_known <- function(book, rows) {
     stop_crm(
       "missing_amount",
       "The total {.var {book$amount_name}} is missing for {describe_policies(book, rows)}.",
-      "Write 0 for a policy without claims. Leave out those whose total is unknown with {.arg subset}."
+      "Write 0 for a policy without claims. If it is unknown, leave it out with {.arg subset}."
     )
   }
 }
@@ -93,8 +97,9 @@ check_totals_match <- function(book, rows) {
   if (length(rows)) {
     stop_crm(
       "mismatch",
-      "The total {.var {book$amount_name}} must be positive just where the count {.var {book$freq_name}} is.",
-      "They disagree for {describe_policies(book, rows)}, with the counts {first_few(book$count[rows])}.",
+      "{.var {book$amount_name}} must be positive just where the count {.var {book$freq_name}} is.",
+      "They disagree for {describe_policies(book, rows)}.",
+      "The counts are {first_few(book$count[rows])}.",
       "Do not count claims closed without payment, or leave these policies out with {.arg subset}."
     )
   }

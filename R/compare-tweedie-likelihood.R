@@ -1,5 +1,5 @@
-# The Tweedie likelihood. With exposure e, the total divided by e is Tweedie with mean mu, dispersion
-# phi / e and power q. Its log density is
+# The Tweedie likelihood. With exposure e, the total divided by e is Tweedie with mean mu,
+# dispersion phi / e and power q. Its log density is
 #
 #   log a(total, e, phi, q) - e mu^(2 - q) / (phi (2 - q)) - total mu^(1 - q) / (phi (q - 1)),
 #
@@ -29,7 +29,7 @@ fit_tweedie <- function(portfolio, power, control) {
   free <- c(!design$aliased, FALSE, FALSE)
   if (any(free)) {
     kernel <- objective_of(function(further) list(value = 0, gradient = 0, hessian = 0))
-    w <- newton_ascent(kernel, w, free, control)$w
+    w <- newton_ascent(kernel, w, free, silent(control))$w
   }
   free[further] <- c(TRUE, is.null(power))
   objective <- objective_of(remember_last(function(further) tweedie_series(data, further)))
@@ -42,7 +42,7 @@ fit_tweedie <- function(portfolio, power, control) {
     design, optimum, free, c(dispersion = dispersion, power = power),
     jacobian = rbind(dispersion * c(1, -data$log_unit), c(0, 1))
   )
-  c(fit, list(loglik = optimum$value - sum(data$weight) * data$log_unit, constant = design$constant))
+  c(fit, list(loglik = optimum$value, constant = design$constant))
 }
 
 # The coefficients of the uncentred design that give every policy a linear predictor of 1.
@@ -95,7 +95,8 @@ tweedie_terms <- function(data, eta, further, series) {
   kernel
 }
 
-# The two terms that involve the mean. Each is -volume exp(k eta) / (phi |k|), with k = 2 - q or 1 - q.
+# The two terms that involve the mean. Each is -volume exp(k eta) / (phi |k|), with k = 2 - q or 1 -
+# q.
 tweedie_kernel <- function(exposures, totals, eta, further) {
   term <- function(volume, k) {
     value <- -volume * exp(k * eta - further[[1L]]) / abs(k)
@@ -125,7 +126,7 @@ tweedie_series <- function(data, further) {
   mixed <- total(phi * density[, 6L])
   own <- tweedie_kernel(data$weight * data$exposure, data$weight * data$total, log(rate), further)
   list(
-    value = total(density[, 1L] - log(data$exposure)) - own$value,
+    value = total(density[, 1L] - log(data$exposure) - data$log_unit) - own$value,
     gradient = c(in_log_phi, total(density[, 4L])) - own$gradient,
     hessian = -own$hessian +
       matrix(c(in_log_phi + total(phi^2 * density[, 3L]), mixed, mixed, total(density[, 5L])), 2L)

@@ -21,16 +21,16 @@
 #' prior weight. An `offset()` is added to `log(mu)` instead, so `offset(log(exposure))` gives the
 #' other common model, in which longer exposure also means larger amounts.
 #'
-#' The power is sought between 1.01 and 1.99. The likelihood is that of the totals, so do not compare
-#' it, or its AIC, with that of [copulaCRM()] or [crm_average()], which see more.
+#' The power is sought between 1.01 and 1.99. The likelihood is that of the totals, so do not
+#' compare it, or its AIC, with that of [copulaCRM()] or [crm_average()], which see more.
 #'
 #' @inheritParams copulaCRM
 #' @param formula A formula with an intercept. Its left side is each policy's total, with 0 for no
 #'   claims, or the claims in any layout of [copulaCRM-data], which are then summed.
 #' @param exposure A numeric column of the data: the time at risk.
 #' @param power A number from 1.01 to 1.99 at which to hold the power, or `NULL` to estimate it.
-#' @param mismatch A string: `"error"` reports claims that have no policy, and `"recount"` drops them
-#'   with a warning.
+#' @param mismatch A string: `"error"` reports claims that have no policy, and `"recount"` drops
+#'   them with a warning.
 #' @return An object of class `crm_tweedie`, which is also a [crm_model()]. Its element `converged`
 #'   is `TRUE` or `FALSE`. See [crm_tweedie-methods] for the estimates.
 #' @seealso [crm_average()] if you also have each policy's count.
@@ -84,8 +84,8 @@ report_tweedie <- function(fit) {
     report_regression(fit),
     if (at_limit) {
       paste0(
-        "The power was stopped at ", utils::tail(fit$coefficients, 1L), ": no Poisson sum of gamma ",
-        "amounts suits these totals. The other standard errors hold it there."
+        "The power was stopped at ", utils::tail(fit$coefficients, 1L), ": no Poisson sum of ",
+        "gamma amounts suits these totals. The other standard errors hold it there."
       )
     }
   )
@@ -112,14 +112,15 @@ tweedie_blueprint <- function(blueprint, fit) {
   for (part in names(shares)) {
     terms <- blueprint$terms[[part]]
     for (i in attr(terms, "offset")) {
-      written <- term_variables(terms)[i]
-      variable <- blueprint$variables[[names(written)]]
+      classes <- attr(terms, "dataClasses")
+      variable <- blueprint$variables[[names(classes)[i]]]
       variable$expr <- call("*", shares[[part]], variable$expr)
-      scaled <- call("*", shares[[part]], written[[1L]])
+      scaled <- call("*", shares[[part]], attr(terms, "variables")[[i + 1L]])
       blueprint$variables[[expression_name(scaled)]] <- variable
       attr(terms, "variables")[[i + 1L]] <- scaled
       attr(terms, "predvars")[[i + 1L]] <- variable$expr
-      names(attr(terms, "dataClasses"))[i] <- expression_name(scaled)
+      names(classes)[i] <- expression_name(scaled)
+      terms <- structure(terms, dataClasses = classes)
     }
     blueprint$terms[[part]] <- terms
   }

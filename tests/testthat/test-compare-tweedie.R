@@ -16,7 +16,7 @@ tweedie_book <- function(n = 1500, seed = 1) {
 book <- tweedie_book()
 
 test_that("the estimates and likelihood are mgcv's", {
-  suppressPackageStartupMessages(withr::local_package("mgcv")) # tw() looks for it on the search path
+  suppressPackageStartupMessages(withr::local_package("mgcv")) # tw() needs it attached
   peer <- mgcv::gam(total ~ group + year + offset(log(e)), mgcv::tw(), book, method = "ML")
   fit <- crm_tweedie(total ~ group + year + offset(log(e)), book)
   expect_true(fit$converged)
@@ -41,9 +41,7 @@ test_that("with exposure and weights it maximises mgcv's density, whose curvatur
   expect_equal(c(logLik(fit)), loglik(estimate))
   expect_lt(max(abs(numDeriv::grad(loglik, estimate) * error)), 1e-3)
   curvature <- numDeriv::hessian(loglik, estimate, method.args = list(d = 0.01, r = 2))
-  expect_equal(unname(vcov(fit) / outer(error, error)), unname(solve(-curvature) / outer(error, error)),
-    tolerance = 1e-4
-  )
+  expect_lt(max(abs(vcov(fit) - solve(-curvature)) / outer(error, error)), 1e-4)
   expect_equal(nobs(fit), sum(book$w))
 })
 
