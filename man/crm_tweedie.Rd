@@ -40,8 +40,8 @@ Without it, variables come from the formula's environment.}
 
 \item{power}{A number from 1.01 to 1.99 at which to hold the power, or \code{NULL} to estimate it.}
 
-\item{mismatch}{A string: \code{"error"} reports claims that have no policy, and \code{"recount"} drops them
-with a warning.}
+\item{mismatch}{A string: \code{"error"} reports claims that have no policy, and \code{"recount"} drops
+them with a warning.}
 
 \item{control}{A list from \code{\link[=crm_control]{crm_control()}}.}
 
@@ -74,8 +74,8 @@ claim. A covariate that raises its frequency always raises its severity too.
 prior weight. An \code{offset()} is added to \code{log(mu)} instead, so \code{offset(log(exposure))} gives the
 other common model, in which longer exposure also means larger amounts.
 
-The power is sought between 1.01 and 1.99. The likelihood is that of the totals, so do not compare
-it, or its AIC, with that of \code{\link[=copulaCRM]{copulaCRM()}} or \code{\link[=crm_average]{crm_average()}}, which see more.
+The power is sought between 1.01 and 1.99. The likelihood is that of the totals, so do not
+compare it, or its AIC, with that of \code{\link[=copulaCRM]{copulaCRM()}} or \code{\link[=crm_average]{crm_average()}}, which see more.
 }
 \examples{
 \dontshow{if (requireNamespace("mgcv", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
