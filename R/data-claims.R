@@ -15,6 +15,7 @@ claim_times <- function(x) {
 
 # Any other text is ambiguous: 03/04/2020 is in March or in April.
 iso_seconds <- function(text) {
+  text <- gsub("^ +| +$", "", text, useBytes = TRUE)
   pattern <- "^[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9]{2}:[0-9]{2}(:[0-9]{2}([.][0-9]+)?)?Z?)?$"
   iso <- grepl(pattern, text, useBytes = TRUE)
   stamp <- sub("Z", "", sub("T", " ", text[iso], fixed = TRUE), fixed = TRUE)

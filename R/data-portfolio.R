@@ -12,10 +12,10 @@
 mismatch_choices <- c("error", "keep", "recount")
 
 # `formulas` is a list by part. `columns` holds the unevaluated arguments that are looked up in the
-# data, and `env` is the caller's frame.
+# data, and `env` is the caller's frame. `reconcile` settles a book's claims against its counts.
 read_portfolio <- function(formulas, data, claims = NULL, by = NULL, columns = list(),
                            env = parent.frame(), na_action = NULL, mismatch = "error",
-                           zero_truncated = FALSE) {
+                           zero_truncated = FALSE, reconcile = reconcile_claims) {
   check_choice(mismatch, mismatch_choices)
   check_flag(zero_truncated)
   formulas <- check_formulas(formulas)
@@ -37,7 +37,7 @@ read_portfolio <- function(formulas, data, claims = NULL, by = NULL, columns = l
   learnt <- learn_blueprint(blueprint, scope)
   book$table <- scope$table
   book <- c(book, list(values = learnt$values), learnt$columns)
-  book <- settle_book(book, learnt$blueprint, plan, na_action, mismatch, zero_truncated)
+  book <- settle_book(book, learnt$blueprint, plan, na_action, mismatch, zero_truncated, reconcile)
   check_can_be_fitted(book)
   if (length(book$zero_exposure_rows)) {
     inform_zero_exposure(book)
@@ -48,7 +48,8 @@ read_portfolio <- function(formulas, data, claims = NULL, by = NULL, columns = l
 # The same for hold-out data under a stored blueprint. Incomplete policies are left out. The fit's
 # weights are not carried over.
 score_portfolio <- function(blueprint, data, claims = NULL, by = NULL, columns = list(),
-                            env = parent.frame(), mismatch = "error", zero_truncated = FALSE) {
+                            env = parent.frame(), mismatch = "error", zero_truncated = FALSE,
+                            reconcile = reconcile_claims) {
   check_choice(mismatch, mismatch_choices)
   claims <- if (!is.null(claims)) as_table(claims, "claims")
   scope <- new_scope(as_table(data, "data"), "data", claim_columns = names(claims))
@@ -61,11 +62,11 @@ score_portfolio <- function(blueprint, data, claims = NULL, by = NULL, columns =
   book <- read_layout(scope$table, claims, by %||% blueprint$by, plan, mismatch, is.null(by))
   book$values <- repeat_covariates(blueprint, book$table, "data")
   book <- c(book, repeat_columns(scoring, policy_columns, book$table, "data"))
-  book <- settle_book(book, blueprint, plan, stats::na.exclude, mismatch, zero_truncated)
+  book <- settle_book(book, blueprint, plan, stats::na.exclude, mismatch, zero_truncated, reconcile)
   new_portfolio(book, blueprint)
 }
 
-settle_book <- function(book, blueprint, plan, na_action, mismatch, zero_truncated) {
+settle_book <- function(book, blueprint, plan, na_action, mismatch, zero_truncated, reconcile) {
   book$n_policies <- nrow(book$table)
   book$on_mismatch <- mismatch
   if (!is.null(plan$count)) {
@@ -75,7 +76,7 @@ settle_book <- function(book, blueprint, plan, na_action, mismatch, zero_truncat
     check_one_per_row(length(book$count), book$freq_name, book$n_policies)
   }
   book <- select_policies(book, blueprint, na_action, mismatch)
-  book <- drop_zero_exposure(reconcile_claims(book, mismatch))
+  book <- drop_zero_exposure(reconcile(book, mismatch))
   if (zero_truncated && !all_within(book$count, 1L)) {
     stop_crm(
       "zero_count",

@@ -64,7 +64,7 @@ test_that("claim_order sorts each policy's claims, in every layout", {
   orders <- list(
     day, format(day), factor(format(day)), format(day, "%Y-%m-%dT10:00:00Z"), as.POSIXct(day),
     format(as.POSIXct("2020-01-01", tz = "UTC") - tiny$claims$sev, "%Y-%m-%d %H:%M"),
-    -tiny$claims$sev, ordered(tiny$claims$sev, 6:1 * 100)
+    paste0(" ", day), -tiny$claims$sev, ordered(tiny$claims$sev, 6:1 * 100)
   )
   for (when in orders) {
     claims <- cbind(tiny$claims, when = when)
