@@ -3,13 +3,30 @@
 
 has_errors <- function(object) inherits(object, "copulaCRM")
 
-check_has_errors <- function(object) {
+# The covariance matrix of a fit's coefficients: its own, or the user's.
+check_covariance <- function(vcov, object) {
   if (!has_errors(object)) {
     stop_crm(
-      "no_uncertainty", "This model has no covariance matrix to take standard errors from.",
+      "no_uncertainty", "This model has no standard errors for these predictions.",
       "They need a fit from {.fn copulaCRM}."
     )
   }
+  names <- names(object$coefficients)
+  if (is.null(vcov)) {
+    return(stats::vcov(object))
+  }
+  needed <- names[object$status == "free"]
+  known <- intersect(names, intersect(rownames(vcov), colnames(vcov)))
+  if (!is.matrix(vcov) || !is.numeric(vcov) || !all(needed %in% known)) {
+    stop_crm(
+      "bad_argument",
+      "{.arg vcov} must be a matrix whose rows and columns are named as {.fn coef} is.",
+      "It lacks {first_few(setdiff(needed, if (is.numeric(vcov)) known))}."
+    )
+  }
+  full <- NA * stats::vcov(object)
+  full[known, known] <- vcov[known, known]
+  full
 }
 
 # The derivatives of predictor(object, parameters), a vector each: `parts` in each linear predictor,
@@ -45,24 +62,33 @@ predictor_step <- function(object, design, part) {
 
 # The covariance of the coefficients that `slopes` covers, in their order. A coefficient that was
 # not estimated counts as known.
-slope_covariance <- function(object, slopes) {
-  covariance <- stats::vcov(object)
+slope_covariance <- function(object, slopes, covariance) {
   known <- object$status != "free"
-  covariance[known, ] <- 0
-  covariance[, known] <- 0
+  covariance[known, ] <- covariance[, known] <- 0
   regression <- which(coefficient_parts(object$spec, object$columns) != "other")
   used <- c(regression, match(names(slopes$others), names(object$coefficients)))
   covariance[used, used, drop = FALSE]
 }
 
-delta_errors <- function(object, design, slopes) {
+delta_errors <- function(object, design, slopes, covariance) {
   constant <- list(rows = 1L, names = "", start = 0:1, column = 0L, value = 1)
   blocks <- Map(
     function(block, slope) c(block, list(slope = slope)),
     c(design$parts, rep(list(constant), length(slopes$others))), c(slopes$parts, slopes$others)
   )
-  covariance <- slope_covariance(object, slopes)
-  sqrt(pmax(core_delta_variances(blocks, covariance, design$n, default_threads()), 0))
+  block_errors(blocks, slope_covariance(object, slopes, covariance), design$n)
+}
+
+tweedie_errors <- function(object, design, premium) {
+  regression <- seq_along(object$columns$sev)
+  covariance <- stats::vcov(object)[regression, regression, drop = FALSE]
+  known <- object$tweedie$status[regression] != "free"
+  covariance[known, ] <- covariance[, known] <- 0
+  block_errors(list(c(design$parts$sev, list(slope = premium))), covariance, design$n)
+}
+
+block_errors <- function(blocks, covariance, n) {
+  sqrt(pmax(core_delta_variances(blocks, covariance, n, default_threads()), 0))
 }
 
 # The same gradients as a matrix with a row a policy, for a few policies.

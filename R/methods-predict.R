@@ -24,11 +24,14 @@
 #'   | `"severity"` | `E[Y]`, the mean of an amount's distribution |
 #'   | `"probability"` | `P(N > 0)`, the probability of having claims |
 #' @param se.fit `TRUE` or `FALSE`: whether to add standard errors, by the delta method from
-#'   [vcov()]. They take in the uncertainty of every estimate, also that of the dependence. They need
-#'   a fitted model, and are not available under aggregate terms.
+#'   `vcov`. They take in the uncertainty of every estimate, also that of the dependence. They need
+#'   a fit, and are not available under aggregate terms. A [crm_tweedie()] model has them for its
+#'   ground-up premium only.
 #' @param cover `NULL` for the ground-up loss, or terms from [crm_cover()]. For `"severity"` the
 #'   result is the expected loss from one claim, counting those below the deductible as 0.
 #'   `"frequency"` and `"probability"` count all claims and take no cover.
+#' @param vcov `NULL` for `vcov(object)`, or another covariance matrix of all the coefficients, such
+#'   as `vcov(object, cluster = "policy")`.
 #' @param ... For `fitted()`, arguments of `predict()` such as `type`. Otherwise not used.
 #' @return A numeric vector with a value for each policy. With `se.fit = TRUE`, a list of two such
 #'   vectors, `fit` and `se.fit`.
@@ -42,20 +45,26 @@
 #' @export
 predict.crm_model <- function(object, newdata = NULL, type = "response",
                               se.fit = FALSE, # nolint: object_name_linter.
-                              cover = NULL, ...) {
+                              cover = NULL, vcov = NULL, ...) {
   check_no_dots(...)
   check_choice(type, names(predictions))
   check_flag(se.fit)
   design <- model_design(object, newdata)
   cover <- check_predicted_cover(resolve_cover(cover, design$n), type, se.fit)
-  if (se.fit) check_has_errors(object)
+  # A Tweedie model's premium is a GLM's, and only that has a standard error.
+  is_glm <- inherits(object, "crm_tweedie") && type == "response" && is.null(c(cover, vcov))
+  if (se.fit && !is_glm) vcov <- check_covariance(vcov, object)
   predictor <- function(object, parameters) predictions[[type]](object, parameters, cover)
   pad <- function(x) pad_policies(x, object, newdata, if (type == "severity") NA else 0)
   fit <- predictor(object, policy_parameters(object, design))
   if (!se.fit) {
     return(pad(fit))
   }
-  error <- delta_errors(object, design, prediction_slopes(object, design, predictor))
+  error <- if (is_glm) {
+    tweedie_errors(object, design, fit)
+  } else {
+    delta_errors(object, design, prediction_slopes(object, design, predictor), vcov)
+  }
   list(fit = pad(fit), se.fit = pad(replace(error, !is.finite(fit), NA)))
 }
 
@@ -69,7 +78,7 @@ fitted.crm_model <- function(object, ...) {
 predictions <- list(
   response = function(object, parameters, cover) {
     if (has_aggregate_terms(cover)) {
-      aggregate_loss_moments(object, parameters, cover)$mean
+      aggregate_loss_moments(object, parameters, cover, order = 1L)$mean
     } else {
       expected_loss(object, parameters, cover)
     }

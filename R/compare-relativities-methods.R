@@ -1,0 +1,128 @@
+# Printing and plotting the result of crm_relativities().
+
+# Taking columns of a data frame keeps its class, and loses what these methods need.
+is_whole_rating_table <- function(x) {
+  figures <- outer(names(rating_types), c("", "_lower", "_upper"), paste0)
+  needed <- c("variable", "level", "base", "exposure", figures)
+  !is.null(attr(x, "base_rates")) && nrow(x) > 0L && all(needed %in% names(x))
+}
+
+#' @rdname crm_relativities
+#' @export
+print.crm_relativities <- function(x, digits = 2L, ...) {
+  if (!is_whole_rating_table(x)) {
+    return(NextMethod())
+  }
+  number <- function(value) {
+    ifelse(is.finite(value) & value >= 1e5, sprintf("%.0e", value), sprintf("%.*f", digits, value))
+  }
+  figures <- lapply(stats::setNames(nm = names(rating_types)), function(name) {
+    lower <- x[[paste0(name, "_lower")]]
+    interval <- paste0(" (", number(lower), ", ", number(x[[paste0(name, "_upper")]]), ")")
+    paste0(number(x[[name]]), ifelse(x$base | is.na(lower), "", interval))
+  })
+  exposure <- if (max(x$exposure) >= 1000) round(x$exposure) else signif(x$exposure, 3L)
+  table <- cbind(exposure = format(format_count(exposure), width = 8L, justify = "right"))
+  table <- do.call(cbind, c(list(table), figures))
+  # Each variable has a line of its own above its levels.
+  first <- which(x$variable != c("", x$variable[-nrow(x)]))
+  table <- rbind(matrix("", length(first), ncol(table)), table)
+  rownames(table) <- c(x$variable[first], paste0("  ", x$level))
+  writeLines(strwrap(c(describe_rating_table(x), ""), exdent = 2L))
+  print(table[order(c(first - 0.5, seq_len(nrow(x)))), , drop = FALSE], quote = FALSE)
+  invisible(x)
+}
+
+describe_rating_table <- function(x) {
+  policy <- Filter(is_plain_column, attr(x, "base_policy"))
+  values <- vapply(policy, format, "", digits = 4L, scientific = 8L)
+  values[x$variable[x$base]] <- x$level[x$base]
+  rates <- vapply(signif(attr(x, "base_rates"), 4L), format_count, "")
+  c(
+    paste0(
+      "Relativities",
+      if (!all(is.na(x$frequency_lower))) paste(" with", format_level(attr(x, "level")), "intervals")
+    ),
+    paste("Base policy:", paste(names(values), "=", values, collapse = ", ")),
+    paste("Base rates:", paste(names(rates), rates, collapse = ", ")),
+    if (attr(x, "interactions")) "The model has interactions: the table holds at the base policy."
+  )
+}
+
+#' @rdname crm_relativities
+#' @export
+plot.crm_relativities <- function(x, variables = unique(x$variable), ...) {
+  if (!is_whole_rating_table(x)) {
+    stop_crm(
+      "bad_argument", "{.arg x} must have rows, and every column that {.fn crm_relativities} gave."
+    )
+  }
+  if (length(variables) == 0L) check_choice(NULL, unique(x$variable), "variables")
+  for (name in variables) check_choice(name, unique(x$variable), "variables")
+  old <- graphics::par(c("mfrow", "cex", "mar", "oma", "mgp"))
+  on.exit(graphics::par(old))
+  if (length(variables) > panels_a_page && grDevices::dev.interactive()) {
+    asked <- grDevices::devAskNewPage(TRUE)
+    on.exit(grDevices::devAskNewPage(asked), add = TRUE)
+  }
+  layout <- grDevices::n2mfrow(min(length(variables), panels_a_page))
+  graphics::par(mfrow = sort(layout), oma = c(1.8, 0, 0, 0), mgp = c(2.3, 0.6, 0))
+  graphics::par(cex = if (length(variables) > 2L) 0.7 else 0.85)
+  for (i in seq_along(variables)) {
+    draw_relativities(x[x$variable == variables[i], ], list(...))
+    if (i %% panels_a_page == 1L) draw_rating_legend()
+  }
+  invisible(x[x$variable %in% variables, ])
+}
+
+panels_a_page <- 6L
+rating_symbols <- c(frequency = 17L, severity = 15L, premium = 19L)
+rating_colours <- function() c(unname(diagnostic_colours[c("fitted", "other")]), "black")
+
+# One variable: the relativities on a log scale, above bars for the exposure.
+draw_relativities <- function(rows, given) {
+  at <- seq_len(nrow(rows))
+  width <- max(graphics::strwidth(rows$level, "inches")) / graphics::par("csi")
+  upright <- nrow(rows) * (width + 0.5) > graphics::par("fin")[1L] / graphics::par("csi") - 4.2
+  graphics::par(mar = c(if (upright) min(width, 7) + 1.2 else 2, 3.5, 2, 0.7))
+  settings <- list(
+    x = c(0.5, nrow(rows) + 0.5), y = rating_range(rows), type = "n", log = "y", xaxt = "n", las = 1L,
+    xaxs = "i", xlab = "", ylab = "Relativity", main = rows$variable[1L]
+  )
+  do.call(graphics::plot.default, utils::modifyList(settings, given), quote = TRUE)
+  graphics::axis(1L, at, rows$level, las = if (upright) 2L else 1L, gap.axis = -0.25)
+  height <- function(share) graphics::grconvertY(share, "npc")
+  graphics::rect(
+    at - 0.4, height(0), at + 0.4, height(0.2 * rows$exposure / max(rows$exposure, 1e-300)),
+    col = diagnostic_colours[["shade"]], border = NA
+  )
+  graphics::abline(h = 1, col = "grey60", lty = 2L)
+  for (i in seq_along(rating_types)) {
+    name <- names(rating_types)[i]
+    place <- at + (i - 2L) * 0.2
+    ends <- lapply(rows[paste0(name, c("_lower", "_upper"))], function(end) {
+      pmin(pmax(end, height(0)), height(1))
+    })
+    graphics::segments(place, ends[[1L]], place, ends[[2L]], col = rating_colours()[i])
+    graphics::points(place, rows[[name]], pch = rating_symbols[[name]], col = rating_colours()[i])
+  }
+  graphics::box()
+}
+
+# Leaves room for the bars. A level with next to no claims is let run off the panel.
+rating_range <- function(rows) {
+  logs <- function(suffix) log(unlist(rows[paste0(names(rating_types), suffix)]))
+  informed <- !(logs("_upper") - logs("_lower") > log(1e4)) %in% TRUE
+  estimates <- range(-0.05, 0.05, logs("")[informed], finite = TRUE)
+  ends <- range(estimates, logs("_lower")[informed], logs("_upper")[informed], finite = TRUE)
+  exp(ends - c(0.28 * diff(ends), 0))
+}
+
+draw_rating_legend <- function() {
+  graphics::legend(
+    graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"),
+    c("Frequency", "Severity", "Premium", "Exposure"),
+    col = c(rating_colours(), diagnostic_colours[["shade"]]), pch = c(rating_symbols, 15L),
+    pt.cex = c(1, 1, 1, 2), horiz = TRUE, bty = "n", xjust = 0.5, yjust = 0, xpd = NA
+  )
+}
