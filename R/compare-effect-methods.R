@@ -60,7 +60,7 @@ plot.crm_effect <- function(x, ...) {
   labels <- if (length(groups)) do.call(paste, c(unname(.subset(x, groups)), sep = ", ")) else "All"
   old <- graphics::par(c("mfrow", "cex", "mar", "oma", "mgp"))
   on.exit(graphics::par(old))
-  graphics::par(mfrow = c(1L, 3L), mar = c(2.5, 0.4, 2, 3.6), mgp = c(2, 0.6, 0))
+  graphics::par(mfrow = c(1L, 3L), mar = c(2.5, 0.4, 2, 4.2), mgp = c(2, 0.6, 0))
   graphics::par(cex = 0.8)
   # Labels shrink to fit the rows, and take a third of the width at most.
   size <- graphics::par("din")
@@ -77,7 +77,7 @@ plot.crm_effect <- function(x, ...) {
   graphics::mtext(paste0(describe_effect(x), by), outer = TRUE, line = 0.3, cex = 0.8)
   graphics::legend(
     graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"),
-    c("With dependence", "Independent"),
+    c("With dependence   ", "Independent"),
     col = diagnostic_colours[c("fitted", "other")], pch = c(19L, 1L), horiz = TRUE, bty = "n",
     xjust = 0.5, yjust = 0, xpd = NA
   )

@@ -65,8 +65,10 @@ plot.crm_relativities <- function(x, variables = unique(x$variable), ...) {
     asked <- grDevices::devAskNewPage(TRUE)
     on.exit(grDevices::devAskNewPage(asked), add = TRUE)
   }
+  size <- graphics::par("din")
   layout <- grDevices::n2mfrow(min(length(variables), panels_a_page))
-  graphics::par(mfrow = sort(layout), oma = c(1.8, 0, 0, 0), mgp = c(2.3, 0.6, 0))
+  graphics::par(mfrow = if (size[1L] > 1.5 * size[2L]) rev(layout) else layout)
+  graphics::par(oma = c(1.8, 0, 0, 0), mgp = c(2.7, 0.6, 0))
   graphics::par(cex = if (length(variables) > 2L) 0.7 else 0.85)
   for (i in seq_along(variables)) {
     draw_relativities(x[x$variable == variables[i], ], list(...))
@@ -83,14 +85,16 @@ rating_colours <- function() c(unname(diagnostic_colours[c("fitted", "other")]),
 draw_relativities <- function(rows, given) {
   at <- seq_len(nrow(rows))
   width <- max(graphics::strwidth(rows$level, "inches")) / graphics::par("csi")
-  upright <- nrow(rows) * (width + 0.5) > graphics::par("fin")[1L] / graphics::par("csi") - 4.2
-  graphics::par(mar = c(if (upright) min(width, 7) + 1.2 else 2, 3.5, 2, 0.7))
+  upright <- nrow(rows) * (width + 0.5) > graphics::par("fin")[1L] / graphics::par("csi") - 4.6
+  graphics::par(mar = c(if (upright) min(width, 7) + 1.2 else 2, 3.9, 2, 0.7))
   settings <- list(
-    x = c(0.5, nrow(rows) + 0.5), y = rating_range(rows), type = "n", log = "y", xaxt = "n", las = 1L,
-    xaxs = "i", xlab = "", ylab = "Relativity", main = rows$variable[1L]
+    x = c(0.5, nrow(rows) + 0.5), y = rating_range(rows), type = "n", log = "y", xaxt = "n",
+    yaxt = "n", xaxs = "i", xlab = "", ylab = "Relativity", main = rows$variable[1L]
   )
   do.call(graphics::plot.default, utils::modifyList(settings, given), quote = TRUE)
   graphics::axis(1L, at, rows$level, las = if (upright) 2L else 1L, gap.axis = -0.25)
+  ticks <- graphics::axTicks(2L)
+  graphics::axis(2L, ticks, vapply(ticks, format, "", scientific = 2L), las = 1L)
   height <- function(share) graphics::grconvertY(share, "npc")
   graphics::rect(
     at - 0.4, height(0), at + 0.4, height(0.2 * rows$exposure / max(rows$exposure, 1e-300)),
@@ -121,7 +125,7 @@ rating_range <- function(rows) {
 draw_rating_legend <- function() {
   graphics::legend(
     graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"),
-    c("Frequency", "Severity", "Premium", "Exposure"),
+    c("Frequency  ", "Severity", "Premium", "Exposure"),
     col = c(rating_colours(), diagnostic_colours[["shade"]]), pch = c(rating_symbols, 15L),
     pt.cex = c(1, 1, 1, 2), horiz = TRUE, bty = "n", xjust = 0.5, yjust = 0, xpd = NA
   )

@@ -66,11 +66,23 @@ policy_frame <- function(columns, object, newdata, idle = NA) {
 # E[S] of each policy. Of a resolved cover it applies the per-claim terms and the share.
 expected_loss <- function(object, parameters, cover = NULL) {
   model <- core_model(object)
-  if (model$rho1 != 0 || model$df < Inf || !is.null(cover) || tail_index(object) <= 1) {
-    given <- moments_given_claims(object, parameters, cover, order = 1L)
-    return(parameters$probability * given$mean)
+  if (model$rho1 == 0 && model$df == Inf && is.null(cover) && tail_index(object) > 1) {
+    return(parameters$frequency * core_amount_moment(model$amount, 1L, parameters$location))
   }
-  parameters$frequency * core_amount_moment(model$amount, 1L, parameters$location)
+  rows <- varied_layers(object, parameters, cover)
+  if (length(rows) == 0L) {
+    return(integrated_loss(object, parameters, cover))
+  }
+  loss_of <- function(rows, method) {
+    method(object, lapply(parameters, `[`, rows), cover_rows(cover, rows))
+  }
+  loss <- replace(NA * parameters$probability, rows, quiet_moment(loss_of(rows, layer_loss)))
+  rest <- which(!is.finite(loss))
+  replace(loss, rest, loss_of(rest, integrated_loss))
+}
+
+integrated_loss <- function(object, parameters, cover) {
+  parameters$probability * moments_given_claims(object, parameters, cover, order = 1L)$mean
 }
 
 # var(S) of each policy, likewise.
