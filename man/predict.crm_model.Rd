@@ -11,6 +11,7 @@
   type = "response",
   se.fit = FALSE,
   cover = NULL,
+  vcov = NULL,
   ...
 )
 
@@ -30,12 +31,16 @@
 }}
 
 \item{se.fit}{\code{TRUE} or \code{FALSE}: whether to add standard errors, by the delta method from
-\code{\link[=vcov]{vcov()}}. They take in the uncertainty of every estimate, also that of the dependence. They need
-a fitted model, and are not available under aggregate terms.}
+\code{vcov}. They take in the uncertainty of every estimate, also that of the dependence. They need
+a fit, and are not available under aggregate terms. A \code{\link[=crm_tweedie]{crm_tweedie()}} model has them for its
+ground-up premium only.}
 
 \item{cover}{\code{NULL} for the ground-up loss, or terms from \code{\link[=crm_cover]{crm_cover()}}. For \code{"severity"} the
 result is the expected loss from one claim, counting those below the deductible as 0.
 \code{"frequency"} and \code{"probability"} count all claims and take no cover.}
+
+\item{vcov}{\code{NULL} for \code{vcov(object)}, or another covariance matrix of all the coefficients, such
+as \code{vcov(object, cluster = "policy")}.}
 
 \item{...}{For \code{fitted()}, arguments of \code{predict()} such as \code{type}. Otherwise not used.}
 }
