@@ -23,3 +23,13 @@ fit_at <- function(model, data, ...) {
 one_policy <- function(count, amounts) {
   data.frame(x = c(0, 1), freq = c(count, 1), sev = I(list(amounts, 1000)))
 }
+
+# Synthetic policies with two rating factors, a number, exposure, weights and households.
+rated_policies <- function(n = 1500) {
+  data <- simulate(diagnostic_model(n, mean_count = 0.7), seed = 1)[[1L]]
+  withr::with_seed(2, cbind(data, data.frame(
+    zone = sample(c("north", "south", "west"), n, TRUE), band = sample(4, n, TRUE),
+    age = stats::runif(n, 20, 80), years = stats::runif(n, 0.5, 1), times = sample(3, n, TRUE),
+    home = sample(200, n, TRUE)
+  )))
+}
