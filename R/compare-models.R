@@ -200,7 +200,8 @@ print.crm_comparison <- function(x, ...) {
     count = table$freq_family, amount = table$sev_family, copula = table$copula,
     structure = ifelse(is.na(table$correlation), "", table$correlation),
     k = fixed(table$parameters, 0L), value = fixed(table[[x$criterion]], 1L),
-    delta = fixed(table$delta, 1L), s.e. = if (x$criterion == "holdout") fixed(table$holdout_error, 1L),
+    delta = fixed(table$delta, 1L),
+    s.e. = if (x$criterion == "holdout") fixed(table$holdout_error, 1L),
     rho1 = fixed(table$rho1, 3L), rho2 = fixed(table$rho2, 3L)
   )
   dimnames(shown) <- list(seq_len(nrow(table)), sub("^value$", x$criterion, colnames(shown)))

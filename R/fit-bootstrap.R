@@ -121,7 +121,8 @@ bootstrap_replicate <- function(replicate, fit, type, basis, statistic, size) {
   if (length(tried$value) == size) {
     return(unname(tried$value))
   }
-  paste("The statistic failed:", if (is.null(tried$value)) tried$problems[1L] else "its length changed.")
+  reason <- if (is.null(tried$value)) tried$problems[1L] else "its length changed."
+  paste("The statistic failed:", reason)
 }
 
 is_estimated <- function(fit) fit$status == "limit" | !is.na(diag(fit$vcov))
@@ -137,7 +138,8 @@ new_bootstrap <- function(fit, estimate, results, type, clusters) {
   }
   if (any(failed)) {
     warn_crm(
-      "failed_replicates", "{sum(failed)} of the {length(failed)} replicates failed and {cli::qty(sum(failed))}{?is/are} left out.",
+      "failed_replicates",
+      "{sum(failed)} of the {length(failed)} replicates failed. Only the others are used.",
       "{describe_failures(failures)[1L]}"
     )
   }

@@ -20,8 +20,8 @@ resample_size <- function(portfolio) {
   if (size < 2 || size > .Machine$integer.max) {
     stop_crm(
       "bad_weights",
-      "The bootstrap draws as many policies as the weights add up to, and that is {format_count(size)}.",
-      "It must be from 2 to 2,147,483,647. Weights count repeated policies."
+      "The bootstrap draws as many policies as the weights add up to: {format_count(size)}.",
+      "That must be from 2 to 2,147,483,647. Weights count repeated policies."
     )
   }
   size

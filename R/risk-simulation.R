@@ -22,7 +22,7 @@ simulated_risk <- function(object, parameters, level, cover, nsim, seed) {
   parts <- run_simulation(core_simulate_risk, job, length(rows), 1, "Simulating", narrow_laws)
   risk <- risk_estimates(do.call(rbind, parts))
   if (length(rows)) {
-    risk <- use_exact_mean(risk, object, lapply(parameters, `[`, rows), level, cover)
+    risk <- use_exact_mean(risk, object, lapply(parameters, `[`, rows), level, cover, nsim)
   }
 
   # Each policy's row among those drawn, where the first row is that of a policy with no claims.
@@ -53,7 +53,7 @@ risk_estimates <- function(table) {
 
 # TVaR = VaR + (E[S] - E[min(S, VaR)]) / (1 - level). With the exact mean that leaves nothing to
 # estimate where the VaR is 0, and has a finite variance where the losses themselves have none.
-use_exact_mean <- function(risk, object, parameters, level, cover) {
+use_exact_mean <- function(risk, object, parameters, level, cover, nsim) {
   index <- ifelse(is_unlimited(cover), tail_index(object), Inf)
   risk <- respect_tail(risk, index)
   if (has_aggregate_terms(cover)) {
@@ -68,9 +68,12 @@ use_exact_mean <- function(risk, object, parameters, level, cover) {
   above <- rep(1 - level, each = length(risk$mean))
   used <- (risk$VaR == 0 | index <= 2) & is.finite(risk$mean) & is.finite(risk$VaR)
   tail <- risk$VaR + pmax(risk$mean - risk$limited, 0) / above
-  error <- pmax(risk$limited_error / above, 1e-6 * tail) # The quadrature's own error.
+  # At the edge of the mass at zero, the second-order effect of the VaR's error is the larger one.
+  # The last term is the quadrature's error.
+  curvature <- risk$VaR_error * sqrt(parameters$probability / (nsim * above))
+  error <- pmax(risk$limited_error / above, curvature, 1e-6 * tail)
   risk$TVaR[used] <- tail[used]
-  risk$TVaR_error[used] <- ifelse(is.finite(risk$VaR_error), error, Inf)[used]
+  risk$TVaR_error[used] <- error[used]
   risk
 }
 

@@ -1,10 +1,14 @@
 bootstrap_book <- function(n, seed, ...) {
-  model <- simulation_model(0.8, 1000, sdlog = 1, rho1 = 0.3, rho2 = 0.4, with = list(sev_family = "lognormal"))
+  model <- simulation_model(
+    0.8, 1000, sdlog = 1, rho1 = 0.3, rho2 = 0.4, with = list(sev_family = "lognormal")
+  )
   simulate_copies(model, n, seed, ...)
 }
 
 fit_book <- function(book, copula = "independence", ...) {
-  eval(substitute(copulaCRM(freq ~ 1, sev ~ 1, book, sev_family = "lognormal", copula = copula, ...)))
+  eval(substitute(
+    copulaCRM(freq ~ 1, sev ~ 1, book, sev_family = "lognormal", copula = copula, ...)
+  ))
 }
 
 # The standard error of a standard deviation from n draws is 1 / sqrt(2 n) of it.

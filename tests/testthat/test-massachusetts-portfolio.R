@@ -11,7 +11,8 @@ test_that("the synthetic portfolio has the paper's shares and the model's premiu
 })
 
 test_that("a seed fixes the portfolio, and every level is kept", {
-  expect_identical(massachusetts_portfolio(500, 3), withr::with_seed(3, massachusetts_portfolio(500)))
+  withr::local_seed(3)
+  expect_identical(massachusetts_portfolio(500, 3), massachusetts_portfolio(500))
   expect_identical(levels(massachusetts_portfolio(1, 1)$territory), as.character(1:6))
   expect_error(massachusetts_portfolio(0), class = "copulaCRM_bad_argument")
   expect_error(massachusetts_portfolio(1e10), class = "copulaCRM_too_large")

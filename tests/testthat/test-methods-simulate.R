@@ -68,7 +68,9 @@ test_that("hurdle, inflated and truncated counts have their share of zeros", {
     )
   )
   for (kind in kinds) {
-    model <- simulation_model(1.3, 1, kind[[2L]], shape = 1, rho1 = 0.4, rho2 = 0.3, with = kind[[3L]])
+    model <- simulation_model(
+      1.3, 1, kind[[2L]], shape = 1, rho1 = 0.4, rho2 = 0.3, with = kind[[3L]]
+    )
     count <- simulate_copies(model, 40000, 3)$freq
     expect_average(count > 0, kind[[1L]])
     expect_average(count[count > 0], 1.3 / -expm1(-1.3))
@@ -117,7 +119,8 @@ test_that("the margins survive very few degrees of freedom, and counts in the th
 })
 
 test_that("ar1 is refused where it is no distribution", {
-  model <- simulation_model(3, 1, shape = 1, rho1 = 0.6, rho2 = 0.2, with = list(correlation = "ar1"))
+  with <- list(correlation = "ar1")
+  model <- simulation_model(3, 1, shape = 1, rho1 = 0.6, rho2 = 0.2, with = with)
   expect_error(simulate(model), class = "copulaCRM_too_many_claims")
 })
 
@@ -193,7 +196,7 @@ test_that("bad and oversized requests are refused", {
   expect_error(simulate(model, censored_at = 5, truncated_at = 5), class = "copulaCRM_error")
   expect_error(simulate(model, censored_at = cap), "cap", class = "copulaCRM_error")
   expect_error(simulate(model, 1e7), class = "copulaCRM_too_large")
-  expect_error(simulate(model, 1e6, newdata = data.frame(x = 1:1000)), class = "copulaCRM_too_large")
+  expect_error(simulate(model, 1e6, NULL, data.frame(x = 1:1000)), class = "copulaCRM_too_large")
   huge <- simulation_model(1e9, shape = 1, rho1 = 0, rho2 = 0)
   expect_error(simulate(huge), class = "copulaCRM_too_large")
 })
@@ -214,7 +217,9 @@ test_that("users' families give the draws of the built-in ones, also where no ta
     quantile = function(p, location, ...) location * exp(bend(stats::qnorm(p, ...)))
   )
   policies <- data.frame(a = seq(1, 1.3, length.out = 3000), b = 1)
-  draw <- function(...) simulate(offset_model(policies, rho1 = 0.4, rho2 = 0.3, ...), seed = 1)[[1L]]
+  draw <- function(...) {
+    simulate(offset_model(policies, rho1 = 0.4, rho2 = 0.3, ...), seed = 1)[[1L]]
+  }
   own <- draw(with = list(freq_family = counts, sev_family = bent))
   built_in <- draw(sdlog = 1, with = list(sev_family = "lognormal"))
   expect_identical(own$freq, built_in$freq)

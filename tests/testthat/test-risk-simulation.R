@@ -43,7 +43,8 @@ test_that("the errors cover the truth, for common and for rare claims", {
     model <- offset_model(data.frame(a = case[1L], b = size), shape = 1, with = independent)
     risk <- risk_of(model, case[2L], 10000, 1)
     expect_equal(mean(abs(risk$VaR - size * var) < 1.96 * risk$VaR_error), 0.96, tolerance = 0.035)
-    expect_equal(mean(abs(risk$TVaR - size * tvar) < 1.96 * risk$TVaR_error), 0.95, tolerance = 0.04)
+    covered <- abs(risk$TVaR - size * tvar) < 1.96 * risk$TVaR_error
+    expect_equal(mean(covered), 0.95, tolerance = 0.04)
   }
 })
 
@@ -59,6 +60,16 @@ test_that("levels in the mass at zero, idle policies and missing ones are exact"
   expect_equal(risk$mean, c(100, NA, 0, 100))
   model$data$years <- 0
   expect_equal(risk_of(model, 0.9, 100, 1)$TVaR[, 1L], c(0, NA, 0, 0))
+})
+
+test_that("the errors hold at the edge of the mass at zero", {
+  # One exponential claim, whose chance of passing the deductible is just over that of the tail.
+  with <- c(independent, zero_truncated = TRUE)
+  model <- offset_model(data.frame(a = 1e-12 * 1:500, b = 1), shape = 1, with = with)
+  risk <- risk_of(model, 0.9, 2000, 1, crm_cover(deductible = log(10) - 0.03))
+  expect_gt(mean(risk$VaR == 0), 0.1)
+  expect_gt(mean(abs(risk$VaR - 0.03) <= 1.96 * risk$VaR_error), 0.92)
+  expect_gt(mean(abs(risk$TVaR - 1.03) <= 1.96 * risk$TVaR_error), 0.92)
 })
 
 test_that("heavy tails give infinite moments, or errors that hold", {

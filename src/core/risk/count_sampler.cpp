@@ -8,10 +8,10 @@
 namespace crm {
 namespace {
 
-constexpr double kBandsPerUnit = 256;  // Of the logarithm of the mean.
-constexpr double kLadderReach = 4.5;   // Three scores in a million lie above it.
-constexpr int kStoredScores = 1 << 22;
-constexpr int kLongestLadder = 1 << 17;
+constexpr double kBandsPerUnit = 256;   // Of the logarithm of the mean.
+constexpr double kLadderReach = 4.5;    // Three scores in a million lie above it.
+constexpr int kStoredScores = 1 << 22;  // By all the bands, for one of their two ladders.
+constexpr int kScoresPerCall = 1 << 18;
 
 // The first count whose score is at least `score`, or one more than the ladder has.
 int count_on(const std::vector<double>& ladder, double score) {
@@ -30,8 +30,7 @@ CountSampler::CountSampler(std::shared_ptr<const CountFamily> family, std::vecto
       single_(log_means_.size()) {
   for (double& mean : log_means_) mean = std::log(mean);
   assign_bands();
-  const int share = kStoredScores / static_cast<int>(bands_.size() + 1);
-  const int longest = std::clamp(share, 8, kLongestLadder);
+  const int longest = std::max(kStoredScores / static_cast<int>(bands_.size() + 1), 8);
   parallel_for(bands_.size(), execution, [&](std::size_t index) {
     Band& band = bands_[index];
     band.at_smallest = ladder(band.smallest, longest);
@@ -65,7 +64,7 @@ std::vector<double> CountSampler::ladder(double log_mean, int longest) const {
   std::vector<Dual> steps;
   for (int last = 6; scores.empty() || scores.back() < kLadderReach; last *= 3) {
     const int first = static_cast<int>(scores.size()) + 1;
-    last = std::min(last, longest);
+    last = std::min({last, longest, first + kScoresPerCall});
     if (first > last) break;
     steps.resize(last - first + 1);
     family_->ladder(first, last, log_mean, steps.data());
@@ -103,7 +102,7 @@ int CountSampler::exact(double log_mean, double score, int lower, int upper) con
     const int next = std::min(limit_, 2 * std::max(lower, static_cast<int>(std::exp(log_mean))));
     (is_at_most(next) ? upper : lower) = next;
   }
-  while (upper - lower > kLongestLadder) {
+  while (upper - lower > kScoresPerCall) {
     const int middle = lower + (upper - lower) / 2;
     (is_at_most(middle) ? upper : lower) = middle;
   }
