@@ -65,6 +65,18 @@ that is checked to a relative error of 1e-9, and from the function itself in the
 wherever that check fails.
 }
 
+\section{Monte Carlo errors}{
+
+When \code{\link[=crm_risk]{crm_risk()}} simulates, it draws each policy \code{nsim} times given that it has claims, and
+takes the chance of having none exactly. So rare claims are measured as well as common ones.
+
+A VaR plus or minus 1.96 errors holds a distribution-free 95\% interval, which makes that error
+slightly cautious. The error of a TVaR is a standard error. With few draws beyond the level or a
+heavy tail its estimate is skewed, and the same interval covers a little less than 95\%. An error
+is \code{Inf} when the draws cannot bound it: fewer than four are expected beyond the level, or the
+estimate has no variance.
+}
+
 \section{Limits of simulation}{
 
 A larger request is refused at once.\tabular{ll}{
