@@ -102,7 +102,7 @@ rating_scale <- function(blueprint, book, name, base, at) {
   position <- if (is.null(base)) {
     match(reference_level(variable), labels, nomatch = 1L)
   } else {
-    base_position(base, labels, code[match(base, x)], name)
+    base_position(base, labels, name, if (input_kind(base) == input_kind(x)) through, blueprint)
   }
   list(
     values = values, labels = labels, base = position,
@@ -122,9 +122,14 @@ reference_level <- function(variable) {
   variable$levels[match(0, rowSums(abs(contrasts)))]
 }
 
-# `base` is a level's label, or a value of the column that falls in the level `found`.
-base_position <- function(base, labels, found, name) {
-  position <- match(as.character(base), labels, nomatch = found)
+# `base` is a level's label, or a value of the column that the covariates `through` turn into one.
+base_position <- function(base, labels, name, through, blueprint) {
+  position <- match(as.character(base), labels)
+  if (is.na(position) && length(through)) {
+    inputs <- new_table(stats::setNames(list(base), name), 1L)
+    levels <- lapply(blueprint$variables[through], repeat_covariate, inputs, blueprint$env)
+    position <- match(paste(vapply(levels, as.character, ""), collapse = ", "), labels)
+  }
   if (is.na(position)) {
     stop_crm(
       "unseen_level", "In {.arg base}, {.var {name}} is {describe_value(as.character(base))}.",

@@ -12,12 +12,8 @@ moment_model <- function(mean = 1.3, location = 2000, shapes = c(shape = 0.8), f
   )
 }
 
-expect_relative <- function(actual, expected, tolerance) {
-  actual <- unlist(actual, use.names = FALSE)
-  expected <- unlist(expected, use.names = FALSE)
-  expect_length(actual, length(expected))
-  expect_lt(max(ifelse(actual == expected, 0, abs(actual / expected - 1))), tolerance)
-}
+# The mean, the variance and the two covariances of a model's one policy.
+four_moments <- function(model, ...) unlist(crm_moments(model, ...)[-1L])
 
 # log P(N > n | N > 0) for n = 0 to `last`.
 log_count_tails <- function(mean, size = NULL, last) {
@@ -98,4 +94,30 @@ grid_moments <- function(log_tails, loss, rho1, df, breaks, sigma = NULL, size =
     log_tails, single(weight), single(weight * loss(log_above)),
     function(lag) if (is.null(sigma)) NA * cuts else pairs[[lag]]
   )
+}
+
+# Synthetic policies with strong dependence, drawn once, and fits to them.
+rated_policies <- local({
+  policies <- NULL
+  function() {
+    b <- c(shape = 0.8, rho1 = 0.4, rho2 = 0.3)
+    policies <<- policies %||% withr::with_seed(1, dense_portfolio(2000, b))
+    policies
+  }
+})
+
+rated_fit <- function(frequency = freq ~ group + x, severity = sev ~ group + x,
+                      data = rated_policies(), ...) {
+  copulaCRM(frequency, severity, data, exposure = years, ...) # nolint: object_usage_linter.
+}
+
+# The standard errors of f(fit), by differences in each coefficient in turn.
+dense_errors <- function(fit, f) {
+  free <- which(fit$status == "free")
+  slopes <- vapply(free, function(j) {
+    step <- 1e-3 * sqrt(vcov(fit)[j, j])
+    at <- function(by) f(with_coefficients(fit, replace(coef(fit), j, coef(fit)[j] + by)))
+    (at(step) - at(-step)) / (2 * step)
+  }, f(fit))
+  sqrt(rowSums((slopes %*% vcov(fit)[free, free]) * slopes))
 }
