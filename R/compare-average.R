@@ -67,7 +67,8 @@ crm_average <- function(frequency, severity, data, claims = NULL, by = NULL, mod
     zero_truncated
   )
   portfolio$amounts <- portfolio$amounts / portfolio$count[portfolio$owner]
-  notes <- diagnose_averages(portfolio, zero_truncated)
+  check_multiple_claims(portfolio)
+  notes <- diagnose_portfolio(portfolio, zero_truncated)
   fit <- kind$fit(portfolio, spec, control)
   fit$notes <- c(fit$notes, notes)
   shared <- fit$margins[c("format_version", "package_version", "totals", "dropped")]
@@ -94,7 +95,7 @@ average_model <- function(model) {
   )[[model]]
 }
 
-diagnose_averages <- function(portfolio, zero_truncated) {
+check_multiple_claims <- function(portfolio) {
   if (max(portfolio$count) < 2L) {
     stop_crm(
       "no_multiple_claims",
@@ -103,12 +104,6 @@ diagnose_averages <- function(portfolio, zero_truncated) {
       "If each total is one claim, use copulaCRM(copula = \"independence\")."
     )
   }
-  notes <- collect_notes({
-    if (!zero_truncated) diagnose_no_zeros(portfolio$count)
-    diagnose_levels(portfolio)
-    diagnose_ties(portfolio)
-  })
-  c(notes, reading_notes(portfolio))
 }
 
 # The count and the average have the law that copulaCRM() gives to the count and the first amount,

@@ -142,14 +142,6 @@ report_regression <- function(fit) {
   c(doubts, regression_notes(fit, fit$inverse))
 }
 
-# The texts of the package's warnings and messages that `code` raises. They still reach the user.
-collect_notes <- function(code) {
-  notes <- character()
-  note <- function(condition) notes <<- c(notes, trimws(conditionMessage(condition)))
-  withCallingHandlers(code, copulaCRM_warning = note, copulaCRM_message = note)
-  notes
-}
-
 # A matrix for printCoefmat(). The parameters `untested` have no null value at zero.
 wald_table <- function(estimate, vcov, untested) {
   error <- sqrt(diag(vcov))

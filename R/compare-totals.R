@@ -4,39 +4,10 @@
 read_totals <- function(formulas, data, claims, by, columns, env, na_action, mismatch,
                         zero_truncated = FALSE) {
   check_choice(mismatch, c("error", "recount"))
-  formulas <- check_formulas(formulas)
-  claims <- if (!is.null(claims)) as_table(claims, "claims")
-  table <- if (!is.null(data)) as_table(data, "data")
-  check_by(by, table, claims)
-  table <- table %||% workspace_table(formulas, by, env)
-  check_has_rows(table, "data")
-
-  scope <- new_scope(table, "data", claim_columns = names(claims))
-  blueprint <- bind_blueprint(formulas, columns, by, scope, env, has_data = !is.null(data))
-  claim_scope <- scope_of_claims(claims, scope)
-  blueprint <- bind_responses(blueprint, scope, claim_scope, env)
-  claims <- if (!is.null(claims)) claim_scope$table
-  plan <- reading_plan(blueprint, scope$table, claims)
-  book <- read_layout(scope$table, claims, by, plan, mismatch)
-
-  scope$table <- book$table
-  learnt <- learn_blueprint(blueprint, scope)
-  book$table <- scope$table
-  book <- c(book, list(values = learnt$values), learnt$columns)
-  book$n_policies <- nrow(book$table)
-  book$on_mismatch <- mismatch
-  if (!is.null(plan$count)) {
-    book$freq_name <- expression_name(plan$count)
-    book$count <- as_numbers(evaluate_in(plan$count, book$table, plan$env), book$freq_name, TRUE)
-  }
-  book <- select_policies(book, learnt$blueprint, na_action, mismatch)
-  book <- apply_limits(drop_zero_exposure(reconcile_totals(book, mismatch)))
-  if (zero_truncated && !all_within(book$count, 1L)) {
-    stop_crm("zero_count", "With zero_truncated = TRUE every policy needs a claim.")
-  }
-  check_can_be_fitted(book)
-  if (length(book$zero_exposure_rows)) inform_zero_exposure(book)
-  portfolio <- new_portfolio(book, finish_blueprint(learnt$blueprint, book$values, book$table))
+  portfolio <- read_portfolio(
+    formulas, data, claims, by, columns, env, na_action, mismatch, zero_truncated,
+    reconcile = reconcile_totals
+  )
   owners <- group_rows(list(portfolio$owner), length(portfolio$owner))
   portfolio$amounts <- core_group_sums(portfolio$amounts, owners$index, length(owners$first))
   portfolio$owner <- portfolio$owner[owners$first]

@@ -6,11 +6,14 @@
 #' @param object,x A fit from [crm_tweedie()].
 #' @param part `NULL` for the Tweedie GLM, or a string, `"frequency"` or `"severity"`, for the
 #'   regression coefficients of that part of the Poisson-gamma model.
+#' @param parm A character or integer vector: the coefficients, by default all.
+#' @param level A number between 0 and 1: the confidence level.
 #' @param digits A whole number: the significant digits to print.
 #' @param ... Not used.
 #' @return
 #' * `coef()`: the coefficients of the log mean, then `dispersion` and `power`.
 #' * `vcov()`: their covariance matrix, from the observed information.
+#' * `confint()`: a matrix of Wald intervals.
 #' * `logLik()`: the log-likelihood of the totals, with every constant.
 #' * `nobs()`: the number of policies, each counted as often as its weight.
 #' * `formula()`: the formula, which [update()] can change.
@@ -34,6 +37,14 @@ coef.crm_tweedie <- function(object, part = NULL, ...) {
 vcov.crm_tweedie <- function(object, ...) {
   if (!identical(...names(), "complete")) check_no_dots(...)
   check_model(object)$tweedie$vcov
+}
+
+#' @rdname crm_tweedie-methods
+#' @export
+confint.crm_tweedie <- function(object, parm = NULL, level = 0.95, ...) {
+  check_no_dots(...)
+  check_number(level, 0, 1, open = TRUE)
+  stats::confint.default(object, check_parm(parm, names(stats::coef(object))), level)
 }
 
 #' @rdname crm_tweedie-methods

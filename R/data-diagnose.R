@@ -1,18 +1,21 @@
 # What a fit should say about its data. Raises the warnings and messages, and returns their texts,
 # with those of the choices that reading made, for the summary.
 diagnose_portfolio <- function(portfolio, zero_truncated) {
+  notes <- collect_notes({
+    if (!zero_truncated) diagnose_no_zeros(portfolio$count)
+    diagnose_levels(portfolio)
+    diagnose_single_amounts(portfolio)
+    diagnose_ties(portfolio)
+  })
+  c(notes, reading_notes(portfolio))
+}
+
+# The texts of the package's warnings and messages that `code` raises. They still reach the user.
+collect_notes <- function(code) {
   notes <- character()
   note <- function(condition) notes <<- c(notes, trimws(conditionMessage(condition)))
-  withCallingHandlers(
-    {
-      if (!zero_truncated) diagnose_no_zeros(portfolio$count)
-      diagnose_levels(portfolio)
-      diagnose_single_amounts(portfolio)
-      diagnose_ties(portfolio)
-    },
-    copulaCRM_warning = note, copulaCRM_message = note
-  )
-  c(notes, reading_notes(portfolio))
+  withCallingHandlers(code, copulaCRM_warning = note, copulaCRM_message = note)
+  notes
 }
 
 diagnose_no_zeros <- function(count) {

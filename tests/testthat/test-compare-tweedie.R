@@ -43,6 +43,7 @@ test_that("with exposure and weights it maximises mgcv's density, whose curvatur
   curvature <- numDeriv::hessian(loglik, estimate, method.args = list(d = 0.01, r = 2))
   expect_lt(max(abs(vcov(fit) - solve(-curvature)) / outer(error, error)), 1e-4)
   expect_equal(nobs(fit), sum(book$w))
+  expect_equal(confint(fit)[, 2], coef(fit) + stats::qnorm(0.975) * error)
 })
 
 test_that("a fixed power gives glm()'s coefficients", {
@@ -68,6 +69,14 @@ test_that("the Poisson-gamma model has the Tweedie mean, variance and mass at ze
   }
   drawn <- simulate(fit, seed = 1)[[1]]
   expect_equal(coef(update(fit, data = drawn))[["power"]], theta$power, tolerance = 0.05)
+})
+
+test_that("its VaR is the quantile of mgcv's density", {
+  fit <- crm_tweedie(total ~ 1, book)
+  p <- unname(coef(fit))
+  risk <- crm_risk(fit, book[1, ], level = 0.99, tolerance = 1e-6)
+  density <- function(y) exp(mgcv::ldTweedie(y, exp(p[1]), p[3], p[2])[, 1])
+  expect_equal(stats::integrate(density, risk$VaR, 20 * risk$VaR)$value, 0.01, tolerance = 1e-5)
 })
 
 test_that("every layout, a repeated row and any unit give the same fit", {
