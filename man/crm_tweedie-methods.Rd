@@ -4,6 +4,7 @@
 \alias{crm_tweedie-methods}
 \alias{coef.crm_tweedie}
 \alias{vcov.crm_tweedie}
+\alias{confint.crm_tweedie}
 \alias{logLik.crm_tweedie}
 \alias{nobs.crm_tweedie}
 \alias{formula.crm_tweedie}
@@ -14,6 +15,8 @@
 \method{coef}{crm_tweedie}(object, part = NULL, ...)
 
 \method{vcov}{crm_tweedie}(object, ...)
+
+\method{confint}{crm_tweedie}(object, parm = NULL, level = 0.95, ...)
 
 \method{logLik}{crm_tweedie}(object, ...)
 
@@ -33,12 +36,17 @@ regression coefficients of that part of the Poisson-gamma model.}
 
 \item{...}{Not used.}
 
+\item{parm}{A character or integer vector: the coefficients, by default all.}
+
+\item{level}{A number between 0 and 1: the confidence level.}
+
 \item{digits}{A whole number: the significant digits to print.}
 }
 \value{
 \itemize{
 \item \code{coef()}: the coefficients of the log mean, then \code{dispersion} and \code{power}.
 \item \code{vcov()}: their covariance matrix, from the observed information.
+\item \code{confint()}: a matrix of Wald intervals.
 \item \code{logLik()}: the log-likelihood of the totals, with every constant.
 \item \code{nobs()}: the number of policies, each counted as often as its weight.
 \item \code{formula()}: the formula, which \code{\link[=update]{update()}} can change.
