@@ -45,7 +45,10 @@ print.crm_effect <- function(x, digits = 4L, ...) {
   print(trimws(table), quote = FALSE, right = TRUE)
   if (any(x$method == "simulation")) {
     worst <- max(0, Filter(is.finite, c(x$VaR_error, x$TVaR_error)))
-    cat("\nSimulated: a change has a standard error of up to ", signif(100 * worst, 2L), "%.\n", sep = "")
+    cat(
+      "\nSimulated: a change has a standard error of up to ", signif(100 * worst, 2L), "%.\n",
+      sep = ""
+    )
   }
   invisible(x)
 }
@@ -54,7 +57,9 @@ print.crm_effect <- function(x, digits = 4L, ...) {
 #' @export
 plot.crm_effect <- function(x, ...) {
   if (!is_whole_effect(x)) {
-    stop_crm("bad_argument", "{.arg x} must have rows, and every column that {.fn crm_effect} gave.")
+    stop_crm(
+      "bad_argument", "{.arg x} must have rows, and every column that {.fn crm_effect} gave."
+    )
   }
   groups <- attr(x, "groups")
   labels <- if (length(groups)) do.call(paste, c(unname(.subset(x, groups)), sep = ", ")) else "All"
@@ -70,7 +75,9 @@ plot.crm_effect <- function(x, ...) {
   for (name in effect_figures) {
     draw_effect(x, name, cex, list(...))
     if (name == effect_figures[1L]) {
-      graphics::axis(2L, rev(seq_along(labels)), labels, las = 1L, tick = FALSE, cex.axis = cex, gap.axis = -1)
+      graphics::axis(
+        2L, rev(seq_along(labels)), labels, las = 1L, tick = FALSE, cex.axis = cex, gap.axis = -1
+      )
     }
   }
   by <- if (length(groups)) paste0(" (", paste(groups, collapse = ", "), ")")

@@ -4,14 +4,15 @@
 #' policies under both, and the change from one to the other.
 #'
 #' For a fit, the counterpart is refitted to the same data with `copula = "independence"`. Its
-#' margins move to suit, so the table shows what you would have concluded by ignoring the dependence.
-#' For a model from [crm_model()] it has the same margins, so the table shows the dependence alone.
+#' margins move to suit, so the table shows what you would have concluded by ignoring the
+#' dependence. For a model from [crm_model()] it has the same margins, so the table shows the
+#' dependence alone.
 #'
 #' @inheritParams crm_moments
 #' @param by The groups: a character vector of column names, or a one-sided formula such as
 #'   `~ class + cut(age, 3)`. `~ 1` makes one group of all. By default each combination of the
-#'   model's covariates is a group. If there are more than 60, the groups are instead ten bands of the
-#'   independent premium. At most 1,000 groups are allowed.
+#'   model's covariates is a group. If there are more than 60, the groups are instead ten bands of
+#'   the independent premium. At most 1,000 groups are allowed.
 #' @param level A number between 0 and 1: the level of VaR and TVaR.
 #' @param basis A string. With `"policy"`, each policy's own premium, VaR and TVaR are averaged over
 #'   its group. With `"total"`, they are those of the group's summed loss, as from
@@ -23,19 +24,19 @@
 #' @param x A result of `crm_effect()`.
 #' @param digits A whole number: the significant digits to print.
 #' @param ... For `plot()`, graphical parameters for each panel. Otherwise not used.
-#' @return A data frame of class `crm_effect` with a row a group: the grouping columns, the number of
-#'   `policies`, and for each of `premium`, `VaR` and `TVaR` four columns:
+#' @return A data frame of class `crm_effect` with a row a group: the grouping columns, the number
+#'   of `policies`, and for each of `premium`, `VaR` and `TVaR` three columns:
 #'
 #'   | column | meaning |
 #'   |---|---|
 #'   | `premium` | under `object` |
 #'   | `premium_independent` | under the counterpart |
 #'   | `premium_change` | their ratio less 1, so 0.05 is 5% more |
-#'   | `premium_error` | the numerical or standard errors of the two, summed, on the scale of the change (`VaR` and `TVaR` only) |
 #'
-#'   The last column, `method`, is `"simulation"` if any figure of the row was simulated. The errors
-#'   do not include the uncertainty of the estimates: see [crm_test_dependence()] for that.
-#'   `plot()` returns the table invisibly.
+#'   `VaR_error` and `TVaR_error` are the numerical or standard errors of the two figures, summed,
+#'   on the scale of the change. They leave out the uncertainty of the estimates: see
+#'   [crm_test_dependence()] for that. The last column, `method`, is `"simulation"` if any figure of
+#'   the row was simulated. `plot()` returns the table invisibly.
 #' @examples
 #' model <- massachusetts_model()
 #' effect <- crm_effect(model, by = "class")
@@ -124,7 +125,9 @@ given_groups <- function(by, table) {
     )
   }
   bad <- names(Filter(function(x) !is_plain_column(x) || length(x) != nrow(table), columns))
-  if (length(bad)) stop_crm("bad_argument", "In {.arg by}, {.var {bad}} must be one value a policy.")
+  if (length(bad)) {
+    stop_crm("bad_argument", "In {.arg by}, {.var {bad}} must be one value a policy.")
+  }
   sorted_groups(columns, nrow(table), most_effect_groups) %||% stop_crm(
     "too_large", "{.arg by} makes more than {format_count(most_effect_groups)} groups.",
     "Band a number with cut(). {.fn crm_risk} gives the figures of each policy."
@@ -182,7 +185,8 @@ new_effect <- function(book, dependent, independent, level, basis) {
       spread <- dependent[[error]] + independent[[error]]
       columns <- c(columns, list(ifelse(spread == 0, 0, spread / base)))
     }
-    stats::setNames(columns, paste0(name, c("", "_independent", "_change", "_error"))[seq_along(columns)])
+    suffixes <- c("", "_independent", "_change", "_error")[seq_along(columns)]
+    stats::setNames(columns, paste0(name, suffixes))
   }
   figures <- c(
     list(policies = book$policies), beside("premium", "mean"), beside("VaR"), beside("TVaR"),

@@ -186,7 +186,8 @@ check_named_values <- function(values, names, arg, single) {
   valid <- vapply(values, function(x) is_plain_column(x) && length(x) %in% sizes && !anyNA(x), NA)
   if (!all(valid)) {
     stop_crm(
-      "bad_argument", "In {.arg {arg}}, {.var {names(values)[!valid]}} is missing or of the wrong size.",
+      "bad_argument",
+      "In {.arg {arg}}, {.var {names(values)[!valid]}} is missing or of the wrong size.",
       if (single) "Give one value a column." else "Give 1 to {format_count(max_levels)} values."
     )
   }

@@ -38,11 +38,9 @@ describe_rating_table <- function(x) {
   values <- vapply(policy, format, "", digits = 4L, scientific = 8L)
   values[x$variable[x$base]] <- x$level[x$base]
   rates <- vapply(signif(attr(x, "base_rates"), 4L), format_count, "")
+  intervals <- paste(" with", format_level(attr(x, "level")), "intervals")
   c(
-    paste0(
-      "Relativities",
-      if (!all(is.na(x$frequency_lower))) paste(" with", format_level(attr(x, "level")), "intervals")
-    ),
+    paste0("Relativities", if (!all(is.na(x$frequency_lower))) intervals),
     paste("Base policy:", paste(names(values), "=", values, collapse = ", ")),
     paste("Base rates:", paste(names(rates), rates, collapse = ", ")),
     if (attr(x, "interactions")) "The model has interactions: the table holds at the base policy."

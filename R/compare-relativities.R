@@ -10,17 +10,17 @@
 #'
 #' The definition does not depend on the contrasts, and covers every model:
 #'
-#' - **The base policy** has each factor at its reference level (the first, unless the contrasts pick
-#'   another), each number at its median by exposure, and an exposure of 1. `base` changes any of
-#'   them.
-#' - **A number** is shown on its own scale, however the formulas transform it. It gets a row for each
-#'   value if it has up to 10, and otherwise for the 5%, 25%, 50%, 75% and 95% quantiles by exposure.
-#'   Exposure goes to the nearest row. `at` picks other values. A number that only enters through
-#'   `cut()` or `factor()` gets a row a level. One that only enters an offset gets no rows.
+#' - **The base policy** has each factor at its reference level (the first, unless the contrasts
+#'   pick another), each number at its median by exposure, and an exposure of 1. `base` changes any
+#'   of them.
+#' - **A number** is shown on its own scale, however the formulas transform it. It gets a row for
+#'   each value if it has up to 10, and otherwise for the 5%, 25%, 50%, 75% and 95% quantiles by
+#'   exposure. Exposure goes to the nearest row. `at` picks other values. A number that only enters
+#'   through `cut()` or `factor()` gets a row a level. One that only enters an offset gets no rows.
 #' - **Hurdle and inflation parts** count towards the frequency, which is `E[N]`.
-#' - **Interactions, other links and dependence** make a relativity vary with the rest of the policy.
-#'   The table then holds at the base policy, and multiplying its entries only approximates another
-#'   policy's premium. Use [predict()] for that, or another `base` for another slice.
+#' - **Interactions, other links and dependence** make a relativity vary with the rest of the
+#'   policy. The table then holds at the base policy, and multiplying its entries only approximates
+#'   another policy's premium. Use [predict()] for that, or another `base` for another slice.
 #'
 #' Intervals come from the delta method on the log scale. They are `NA` for a model from given
 #' coefficients, and where a coefficient that they need is aliased. If the amounts have no mean, the
@@ -39,10 +39,11 @@
 #' @param variables A character vector: the covariates to plot, each in a panel. The default is all.
 #' @param ... For `plot()`, graphical parameters for each panel. Otherwise not used.
 #' @return A data frame of class `crm_relativities` with a row a level: `variable`, `level` (as
-#'   text), `base` (whether it is the base policy's), `exposure` (the number of policies if the model
-#'   has no exposure), and `frequency`, `severity` and `premium`, each followed by the ends of its
-#'   interval, as in `premium_lower` and `premium_upper`. The attribute `base_policy` is the base
-#'   policy, and `base_rates` its three predictions. `plot()` returns the rows it drew, invisibly.
+#'   text), `base` (whether it is the base policy's), `exposure` (the number of policies if the
+#'   model has no exposure), and `frequency`, `severity` and `premium`, each followed by the ends of
+#'   its interval, as in `premium_lower` and `premium_upper`. The attribute `base_policy` is the
+#'   base policy, and `base_rates` its three predictions. `plot()` returns the rows it drew,
+#'   invisibly.
 #' @examples
 #' portfolio <- massachusetts_portfolio(50000, seed = 1)
 #' fit <- copulaCRM(freq ~ class + territory, sev ~ class + territory, portfolio)

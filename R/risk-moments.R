@@ -15,6 +15,11 @@
 #' count there when more claims have a probability below `1e-8`. Otherwise it is `NA`, with a
 #' warning.
 #'
+#' Policies share tables of the integrals, so a large portfolio takes little longer than a small
+#' one. The variance costs most under a t copula with an autoregressive structure, and under
+#' per-claim terms that differ among policies in more than their scale: each such set of terms needs
+#' its own integrals.
+#'
 #' Aggregate terms in `cover` need the whole distribution of the total. The mean and variance then
 #' have the accuracy of [crm_risk()], a message tells if they were simulated, and the covariances
 #' are `NA`.

@@ -12,8 +12,8 @@
 #' whatever `rho1` is.
 #'
 #' `amount_amount` is the rank correlation in the copula. For the Gaussian one it is
-#' `6 / pi * asin(r / 2)`, with `r` from [crm_correlation()]. Data show a pair only when the count is
-#' large enough, which shifts its sample value unless `rho1` is 0.
+#' `6 / pi * asin(r / 2)`, with `r` from [crm_correlation()]. Data show a pair only when the count
+#' is large enough, which shifts its sample value unless `rho1` is 0.
 #'
 #' @inheritParams crm_moments
 #' @param lag A whole number, at least 1: how far apart the two amounts are in their policy.

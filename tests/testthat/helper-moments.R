@@ -63,9 +63,9 @@ legendre_grid <- function(breaks, size) {
   )
 }
 
-# By the dense formulas for the count's latent variable given one claim's, or two, on a fixed grid of
-# normal scores. loss() takes the logarithm of a claim's upper tail. Without `sigma`, the matrix of
-# all the correlations, the variance is left out.
+# By the dense formulas for the count's latent variable given one claim's, or two, on a fixed grid
+# of normal scores. loss() takes the logarithm of a claim's upper tail. Without `sigma`, the matrix
+# of all the correlations, the variance is left out.
 grid_moments <- function(log_tails, loss, rho1, df, breaks, sigma = NULL, size = 12L) {
   grid <- legendre_grid(sort(breaks), size)
   log_above <- stats::pnorm(grid$x, lower.tail = FALSE, log.p = TRUE)

@@ -13,7 +13,9 @@ test_that("by default each rating cell stands beside the same margins without de
 test_that("a fit is refitted, and its policies are averaged with their weights", {
   policies <- transform(rated_policies(), copies = rep(1:2, 1000))
   fits <- lapply(c("gaussian", "independence"), function(copula) {
-    copulaCRM(freq ~ group, sev ~ group, policies, exposure = years, weights = copies, copula = copula)
+    copulaCRM(
+      freq ~ group, sev ~ group, policies, exposure = years, weights = copies, copula = copula
+    )
   })
   effect <- crm_effect(fits[[1L]], by = ~ I(x > 1.5), level = 0.99)
   average <- function(x) c(rowsum(x * policies$copies, policies$x > 1.5)) / effect$policies
@@ -23,7 +25,9 @@ test_that("a fit is refitted, and its policies are averaged with their weights",
 
   cover <- crm_cover(limit = 1e4)
   total <- crm_effect(fits[[1L]], by = ~1, basis = "total", cover = cover, independent = fits[[2L]])
-  expected <- vapply(fits, function(fit) unname(quantile(crm_portfolio(fit, cover = cover), 0.995)), 0)
+  expected <- vapply(
+    fits, function(fit) unname(quantile(crm_portfolio(fit, cover = cover), 0.995)), 0
+  )
   expect_close(c(total$VaR, total$VaR_independent), expected, 2e-4)
   expect_output(print(total), "each group's total\nPaid loss with limit 10,000")
 })

@@ -8,9 +8,14 @@ test_that("with log links, frequency and severity are exp(coef) with Wald interv
   for (part in c("frequency", "severity")) {
     names <- paste0(c(frequency = "freq", severity = "sev")[[part]], c("_groupb", "_groupc", "_x"))
     expected <- exp(c(coef(fit)[names], stats::confint.default(fit, names, 0.9)))
-    expect_close(unlist(table[!table$base, paste0(part, c("", "_lower", "_upper"))]), expected, 1e-6)
+    expect_close(
+      unlist(table[!table$base, paste0(part, c("", "_lower", "_upper"))]), expected, 1e-6
+    )
   }
-  expect_equal(table$exposure, c(rowsum(policies$years, policies$group), rowsum(policies$years, policies$x > 1.5)))
+  expect_equal(
+    table$exposure,
+    c(rowsum(policies$years, policies$group), rowsum(policies$years, policies$x > 1.5))
+  )
 })
 
 test_that("the premium's includes the dependence, a hurdle, interactions and the cover", {
@@ -24,13 +29,18 @@ test_that("the premium's includes the dependence, a hurdle, interactions and the
   }
   rows <- table[c(1L, 3L), ]
   expect_close(rows$premium, exp(log_ratio(model)), 1e-8)
-  expect_close(log(rows$premium_upper / rows$premium), stats::qnorm(0.975) * dense_errors(model, log_ratio), 1e-4)
+  expect_close(
+    log(rows$premium_upper / rows$premium), stats::qnorm(0.975) * dense_errors(model, log_ratio),
+    1e-4
+  )
   expect_output(print(table), "years = 2.*interactions")
 })
 
 test_that("contrasts do not matter, beyond naming the base", {
   stats::contrasts(policies$group) <- "contr.sum"
-  expect_equal(crm_relativities(rated_fit(data = policies)), crm_relativities(fit), tolerance = 1e-4)
+  expect_equal(
+    crm_relativities(rated_fit(data = policies)), crm_relativities(fit), tolerance = 1e-4
+  )
   stats::contrasts(policies$group) <- stats::contr.treatment(3, base = 2)
   expect_identical(which.max(crm_relativities(rated_fit(data = policies))$base), 2L)
 })
@@ -43,7 +53,9 @@ test_that("numbers get quantiles, bands get levels and offsets get nothing", {
 
   policies$flag <- seq_len(2000) %% 2L == 0L
   policies$zone <- rep(c(10, 20, 30, 40), each = 500)
-  banded <- copulaCRM(freq ~ cut(x, c(1, 1.3, 2)) + flag + offset(log(years)), sev ~ factor(zone), policies)
+  banded <- copulaCRM(
+    freq ~ cut(x, c(1, 1.3, 2)) + flag + offset(log(years)), sev ~ factor(zone), policies
+  )
   table <- crm_relativities(banded, base = list(x = 1.9, zone = 20))
   expect_identical(table$level, c("(1,1.3]", "(1.3,2]", "FALSE", "TRUE", "10", "20", "30", "40"))
   expect_identical(which(table$base), c(2L, 3L, 6L))
@@ -83,8 +95,8 @@ test_that("it prints and plots, and refuses what it cannot rate", {
   expect_error(plot(table, "grop"), "group", class = "copulaCRM_bad_argument")
   expect_error(crm_relativities(fit, base = list(group = "z")), class = "copulaCRM_unseen_level")
   expect_error(crm_relativities(fit, base = list(x = "1")), class = "copulaCRM_changed_type")
-  for (bad in list(list(base = list(y = 1)), list(base = list(x = 1:2)), list(at = list(group = "a")))) {
-    expect_error(do.call(crm_relativities, c(list(fit), bad)), class = "copulaCRM_bad_argument")
-  }
+  expect_error(crm_relativities(fit, base = list(y = 1)), class = "copulaCRM_bad_argument")
+  expect_error(crm_relativities(fit, base = list(x = 1:2)), class = "copulaCRM_bad_argument")
+  expect_error(crm_relativities(fit, at = list(group = "a")), class = "copulaCRM_bad_argument")
   expect_error(crm_relativities(moment_model()), class = "copulaCRM_no_covariates")
 })

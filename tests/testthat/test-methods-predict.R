@@ -10,13 +10,17 @@ test_that("premiums match the reference's Massachusetts groups", {
 test_that("under independence, predictions and errors are glm()'s", {
   independent <- rated_fit(copula = "independence")
   control <- list(epsilon = 1e-12)
-  counts <- stats::glm(freq ~ group + x + offset(log(years)), stats::poisson, policies, control = control)
+  counts <- stats::glm(
+    freq ~ group + x + offset(log(years)), stats::poisson, policies, control = control
+  )
   claims <- policies[rep(seq_len(nrow(policies)), policies$freq), c("group", "x")]
   claims$sev <- unlist(policies$sev)
   amounts <- stats::glm(sev ~ group + x, stats::Gamma("log"), claims, control = control)
   frequency <- predict(counts, few, type = "response", se.fit = TRUE)
   severity <- predict(amounts, few, type = "response")
-  expect_close(unlist(predict(independent, few, "frequency", se.fit = TRUE)), unlist(frequency[1:2]), 1e-4)
+  expect_close(
+    unlist(predict(independent, few, "frequency", se.fit = TRUE)), unlist(frequency[1:2]), 1e-4
+  )
   expect_close(predict(independent, few, "severity"), severity, 1e-4)
   expect_close(predict(independent, few, "probability"), -expm1(-frequency$fit), 1e-4)
   expect_close(predict(independent, few), frequency$fit * severity, 1e-4)
@@ -36,7 +40,10 @@ test_that("standard errors are the delta method's for every type, part and link"
   cover <- crm_cover(500, c(1e3, 1e4, Inf))
   expected <- dense_errors(fit, function(model) predict(model, few, cover = cover))
   expect_close(predict(fit, few, se.fit = TRUE, cover = cover)$se.fit, expected, 1e-5)
-  expect_close(predict(fit, few, se.fit = TRUE, cover = cover, vcov = 4 * vcov(fit))$se.fit, 2 * expected, 1e-5)
+  expect_close(
+    predict(fit, few, se.fit = TRUE, cover = cover, vcov = 4 * vcov(fit))$se.fit, 2 * expected,
+    1e-5
+  )
 })
 
 test_that("a Tweedie premium has the standard error of its GLM", {
@@ -51,13 +58,16 @@ test_that("the severity under a cover is the limited expected value", {
   location <- predict(fit, few, "severity")
   shape <- coef(fit)[["shape"]]
   expected <- vapply(location, function(mean) {
-    stats::integrate(stats::pgamma, 500, 5500, shape, shape / mean, lower.tail = FALSE, rel.tol = 1e-11)$value
+    above <- function(y) stats::pgamma(y, shape, shape / mean, lower.tail = FALSE)
+    stats::integrate(above, 500, 5500, rel.tol = 1e-11)$value
   }, 0)
   expect_close(predict(fit, few, "severity", cover = crm_cover(500, 5000)), expected, 1e-9)
 })
 
 test_that("aggregate terms reach the premium", {
-  side <- function(side) predict(fit, few, cover = crm_cover(aggregate_deductible = 3000, side = side))
+  side <- function(side) {
+    predict(fit, few, cover = crm_cover(aggregate_deductible = 3000, side = side))
+  }
   expect_true(all(side("paid") < predict(fit, few, cover = crm_cover(100))))
   expect_close(side("paid") + side("retained"), predict(fit, few), 1e-4)
 })
@@ -69,7 +79,9 @@ test_that("a missing value gives NA and no exposure gives 0", {
     expect_identical(found$fit[-1L], c(NA, 0, NA))
     expect_identical(found$se.fit[-1L], c(NA, 0, NA))
   }
-  expect_identical(predict(fit, odd[0L, ], se.fit = TRUE), list(fit = numeric(), se.fit = numeric()))
+  expect_identical(
+    predict(fit, odd[0L, ], se.fit = TRUE), list(fit = numeric(), se.fit = numeric())
+  )
   expect_identical(predict(fit, odd[2L, ], cover = crm_cover(100)), NA_real_)
 })
 
@@ -87,7 +99,9 @@ test_that("na.exclude lines results up with the data", {
 test_that("an aliased column changes nothing", {
   aliased <- suppressWarnings(rated_fit(freq ~ group + x + I(2 * x)))
   expect_true(anyNA(coef(aliased)))
-  expect_close(unlist(predict(aliased, few, se.fit = TRUE)), unlist(predict(fit, few, se.fit = TRUE)), 1e-4)
+  expect_close(
+    unlist(predict(aliased, few, se.fit = TRUE)), unlist(predict(fit, few, se.fit = TRUE)), 1e-4
+  )
 })
 
 test_that("an infinite premium warns once and has no standard error", {

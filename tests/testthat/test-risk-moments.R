@@ -33,7 +33,8 @@ test_that("lognormal amounts match their closed form in every structure", {
     sigma <- crm_correlation(900, case$rho1, case$rho2, case$correlation)
     last <- min(crm_max_claims(case$rho1, case$rho2, case$correlation), 900) - 1
     expected <- lognormal_moments(
-      log_count_tails(case$mean, size, last), case$sdlog, case$rho1, function(lag) sigma[2L, 2L + lag]
+      log_count_tails(case$mean, size, last), case$sdlog, case$rho1,
+      function(lag) sigma[2L, 2L + lag]
     )
     model <- moment_model(
       case$mean, 1, c(sdlog = case$sdlog), "lognormal", case$rho1, case$rho2,
@@ -53,7 +54,9 @@ test_that("covers match dense formulas under both copulas", {
       c(-7:8, gamma_score(c(500, 5500))), crm_correlation(8, 0.4, rho2, correlation),
       size = 7L
     )
-    model <- moment_model(0.05, rho2 = rho2, df = df, correlation = correlation, zero_truncated = TRUE)
+    model <- moment_model(
+      0.05, rho2 = rho2, df = df, correlation = correlation, zero_truncated = TRUE
+    )
     cover <- crm_cover(500, 5000, share = 0.8, side = side)
     expect_close(four_moments(model, cover = cover), expected, 1e-7, label = paste(side, df))
   }
@@ -80,7 +83,9 @@ test_that("the mean is right for every family, for small df and next to an infin
     breaks <- c(-5.5:8.5, stats::qnorm(1e-4, lower.tail = FALSE))
     expected <- grid_moments(log_count_tails(0.7, last = 16), amount, 0.5, 6, breaks, size = 8L)
     model <- moment_model(0.7, 2000, shapes, family, 0.5, df = 6, zero_truncated = TRUE)
-    expect_close(predict(model, cover = crm_cover(limit = top)), expected[["mean"]], 1e-8, label = family)
+    expect_close(
+      predict(model, cover = crm_cover(limit = top)), expected[["mean"]], 1e-8, label = family
+    )
   }
   check("gamma", c(shape = 0.8), 0.7, gamma_amount, seq(-8, 8, 0.25))
   for (df in c(4, Inf)) {
@@ -94,7 +99,9 @@ test_that("independence gives the compound formulas, also next to an infinite va
     model <- single_model(c(size = 1.7, shapes[[family]]), family, mean = 200)
     amount <- vapply(1:2, core_amount_moment, 0, family = core_model(model)$amount, location = 2000)
     spread <- 200 + 200^2 / 1.7
-    expected <- c(200 * amount[1L], 200 * amount[2L] + (spread - 200) * amount[1L]^2, spread * amount[1L], 0)
+    expected <- c(
+      200 * amount[1L], 200 * amount[2L] + (spread - 200) * amount[1L]^2, spread * amount[1L], 0
+    )
     expect_close(four_moments(model), expected, 1e-9, label = family)
   }
 })
@@ -113,13 +120,18 @@ test_that("a hurdle's moments agree with plain simulation", {
   expect_average((total - moments$mean)^2, moments$variance)
   expect_average((total - moments$mean) * (count - moments$mean_count), moments$cov_count_total)
   some <- count > 0
-  expect_average((total / count * (count - moments$mean_count / 0.3))[some], moments$cov_count_average)
+  expect_average(
+    (total / count * (count - moments$mean_count / 0.3))[some], moments$cov_count_average
+  )
 })
 
 test_that("a moment that does not exist is Inf, unless the cover cuts the tail", {
   pareto <- function(shape) moment_model(c(1, 2), shapes = c(shape = shape), family = "pareto")
   expect_warning(moments <- crm_moments(pareto(2)), "variance", class = "copulaCRM_infinite_moment")
-  expect_identical(vapply(moments, function(x) all(x == Inf), NA), names(moments) == "variance", ignore_attr = TRUE)
+  expect_identical(
+    vapply(moments, function(x) all(x == Inf), NA), names(moments) == "variance",
+    ignore_attr = TRUE
+  )
   expect_warning(
     moments <- crm_moments(pareto(1), cover = crm_cover(limit = c(Inf, 1e6))), "mean",
     class = "copulaCRM_infinite_moment"
@@ -136,10 +148,13 @@ test_that("a moment that does not exist is Inf, unless the cover cuts the tail",
 test_that("paid and retained add up, and an empty cover pays nothing", {
   withr::local_seed(2)
   model <- moment_model(exp(stats::rnorm(8)), df = 4, size = 2)
-  terms <- list(c(0, 3000) * stats::runif(8), c(1e4, 1e4, Inf, 0) * stats::runif(8), share = stats::runif(8))
+  terms <- list(
+    c(0, 3000) * stats::runif(8), c(1e4, 1e4, Inf, 0) * stats::runif(8), share = stats::runif(8)
+  )
   side <- function(side) predict(model, cover = do.call(crm_cover, c(terms, side = side)))
   expect_close(side("paid") + side("retained"), predict(model), 1e-9)
-  for (cover in list(crm_cover(limit = 0), crm_cover(share = 0), crm_cover(1e9), crm_cover(side = "retained"))) {
+  for (empty in list(list(limit = 0), list(share = 0), list(1e9), list(side = "retained"))) {
+    cover <- do.call(crm_cover, empty)
     expect_identical(unname(four_moments(moment_model(), cover = cover)), numeric(4))
   }
 })
@@ -147,7 +162,9 @@ test_that("paid and retained add up, and an empty cover pays nothing", {
 test_that("tables give many policies what each gets alone, on any number of threads", {
   withr::local_seed(3)
   n <- 1500
-  policies <- data.frame(mean = exp(stats::rnorm(n, -1, 2)), location = 2000 * exp(stats::rnorm(n, 0, 0.2)))
+  policies <- data.frame(
+    mean = exp(stats::rnorm(n, -1, 2)), location = 2000 * exp(stats::rnorm(n, 0, 0.2))
+  )
   rows <- c(1L, vapply(policies, which.min, 0L), vapply(policies, which.max, 0L))
   check <- function(model, cover = NULL, f = predict) {
     all <- as.matrix(f(model, policies, cover = cover))
@@ -170,7 +187,9 @@ test_that("tables give many policies what each gets alone, on any number of thre
 test_that("a user's families give what the built-in ones do", {
   amount <- crm_family(
     "own gamma", "amount",
-    density = function(x, location, shape, log) stats::dgamma(x, shape, shape / location, log = log),
+    density = function(x, location, shape, log) {
+      stats::dgamma(x, shape, shape / location, log = log)
+    },
     cdf = function(q, location, shape, ...) stats::pgamma(q, shape, shape / location, ...),
     parameters = c(shape = 1)
   )
@@ -182,7 +201,9 @@ test_that("a user's families give what the built-in ones do", {
   model <- moment_model(family = amount)
   model$spec$freq_family <- count
   for (cover in list(NULL, crm_cover(500, 5000))) {
-    expect_close(four_moments(model, cover = cover), four_moments(moment_model(), cover = cover), 1e-8)
+    expect_close(
+      four_moments(model, cover = cover), four_moments(moment_model(), cover = cover), 1e-8
+    )
   }
 })
 

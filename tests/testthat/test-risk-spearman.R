@@ -51,7 +51,9 @@ test_that("many policies, missing values and independence", {
   means <- c(exp(seq(-10, 5, length.out = 200)), NA)
   many <- crm_spearman(moment_model(means))
   for (i in c(1L, 77L, 200L)) {
-    expect_close(unlist(many[i, ]), unlist(crm_spearman(moment_model(means[i]))), 1e-7, floor = 0.01)
+    expect_close(
+      unlist(many[i, ]), unlist(crm_spearman(moment_model(means[i]))), 1e-7, floor = 0.01
+    )
   }
   expect_true(all(is.na(many[201L, ])))
   expect_identical(unname(unlist(crm_spearman(single_model(c(shape = 1))))), numeric(3))
