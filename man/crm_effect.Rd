@@ -37,8 +37,8 @@ crm_effect(
 
 \item{by}{The groups: a character vector of column names, or a one-sided formula such as
 \code{~ class + cut(age, 3)}. \code{~ 1} makes one group of all. By default each combination of the
-model's covariates is a group. If there are more than 60, the groups are instead ten bands of the
-independent premium. At most 1,000 groups are allowed.}
+model's covariates is a group. If there are more than 60, the groups are instead ten bands of
+the independent premium. At most 1,000 groups are allowed.}
 
 \item{level}{A number between 0 and 1: the level of VaR and TVaR.}
 
@@ -55,19 +55,19 @@ or 10,000 totals a group.}
 the fit is lean, or to compare with another model such as \code{\link[=crm_tweedie]{crm_tweedie()}}'s.}
 }
 \value{
-A data frame of class \code{crm_effect} with a row a group: the grouping columns, the number of
-\code{policies}, and for each of \code{premium}, \code{VaR} and \code{TVaR} four columns:\tabular{ll}{
+A data frame of class \code{crm_effect} with a row a group: the grouping columns, the number
+of \code{policies}, and for each of \code{premium}, \code{VaR} and \code{TVaR} three columns:\tabular{ll}{
    column \tab meaning \cr
    \code{premium} \tab under \code{object} \cr
    \code{premium_independent} \tab under the counterpart \cr
    \code{premium_change} \tab their ratio less 1, so 0.05 is 5\% more \cr
-   \code{premium_error} \tab the numerical or standard errors of the two, summed, on the scale of the change (\code{VaR} and \code{TVaR} only) \cr
 }
 
 
-The last column, \code{method}, is \code{"simulation"} if any figure of the row was simulated. The errors
-do not include the uncertainty of the estimates: see \code{\link[=crm_test_dependence]{crm_test_dependence()}} for that.
-\code{plot()} returns the table invisibly.
+\code{VaR_error} and \code{TVaR_error} are the numerical or standard errors of the two figures, summed,
+on the scale of the change. They leave out the uncertainty of the estimates: see
+\code{\link[=crm_test_dependence]{crm_test_dependence()}} for that. The last column, \code{method}, is \code{"simulation"} if any figure of
+the row was simulated. \code{plot()} returns the table invisibly.
 }
 \description{
 Sets a model beside its independent counterpart: the premium, VaR and TVaR of each group of
@@ -75,8 +75,9 @@ policies under both, and the change from one to the other.
 }
 \details{
 For a fit, the counterpart is refitted to the same data with \code{copula = "independence"}. Its
-margins move to suit, so the table shows what you would have concluded by ignoring the dependence.
-For a model from \code{\link[=crm_model]{crm_model()}} it has the same margins, so the table shows the dependence alone.
+margins move to suit, so the table shows what you would have concluded by ignoring the
+dependence. For a model from \code{\link[=crm_model]{crm_model()}} it has the same margins, so the table shows the
+dependence alone.
 }
 \examples{
 model <- massachusetts_model()

@@ -39,6 +39,11 @@ The \code{"ar1"} structure describes no more than \code{\link[=crm_max_claims]{c
 count there when more claims have a probability below \code{1e-8}. Otherwise it is \code{NA}, with a
 warning.
 
+Policies share tables of the integrals, so a large portfolio takes little longer than a small
+one. The variance costs most under a t copula with an autoregressive structure, and under
+per-claim terms that differ among policies in more than their scale: each such set of terms needs
+its own integrals.
+
 Aggregate terms in \code{cover} need the whole distribution of the total. The mean and variance then
 have the accuracy of \code{\link[=crm_risk]{crm_risk()}}, a message tells if they were simulated, and the covariances
 are \code{NA}.

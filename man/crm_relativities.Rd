@@ -49,10 +49,11 @@ as \code{vcov(object, cluster = "policy")}.}
 }
 \value{
 A data frame of class \code{crm_relativities} with a row a level: \code{variable}, \code{level} (as
-text), \code{base} (whether it is the base policy's), \code{exposure} (the number of policies if the model
-has no exposure), and \code{frequency}, \code{severity} and \code{premium}, each followed by the ends of its
-interval, as in \code{premium_lower} and \code{premium_upper}. The attribute \code{base_policy} is the base
-policy, and \code{base_rates} its three predictions. \code{plot()} returns the rows it drew, invisibly.
+text), \code{base} (whether it is the base policy's), \code{exposure} (the number of policies if the
+model has no exposure), and \code{frequency}, \code{severity} and \code{premium}, each followed by the ends of
+its interval, as in \code{premium_lower} and \code{premium_upper}. The attribute \code{base_policy} is the
+base policy, and \code{base_rates} its three predictions. \code{plot()} returns the rows it drew,
+invisibly.
 }
 \description{
 For each level of each covariate: how its frequency, severity and premium compare with those of a
@@ -66,17 +67,17 @@ is not quite their product.
 
 The definition does not depend on the contrasts, and covers every model:
 \itemize{
-\item \strong{The base policy} has each factor at its reference level (the first, unless the contrasts pick
-another), each number at its median by exposure, and an exposure of 1. \code{base} changes any of
-them.
-\item \strong{A number} is shown on its own scale, however the formulas transform it. It gets a row for each
-value if it has up to 10, and otherwise for the 5\%, 25\%, 50\%, 75\% and 95\% quantiles by exposure.
-Exposure goes to the nearest row. \code{at} picks other values. A number that only enters through
-\code{cut()} or \code{factor()} gets a row a level. One that only enters an offset gets no rows.
+\item \strong{The base policy} has each factor at its reference level (the first, unless the contrasts
+pick another), each number at its median by exposure, and an exposure of 1. \code{base} changes any
+of them.
+\item \strong{A number} is shown on its own scale, however the formulas transform it. It gets a row for
+each value if it has up to 10, and otherwise for the 5\%, 25\%, 50\%, 75\% and 95\% quantiles by
+exposure. Exposure goes to the nearest row. \code{at} picks other values. A number that only enters
+through \code{cut()} or \code{factor()} gets a row a level. One that only enters an offset gets no rows.
 \item \strong{Hurdle and inflation parts} count towards the frequency, which is \code{E[N]}.
-\item \strong{Interactions, other links and dependence} make a relativity vary with the rest of the policy.
-The table then holds at the base policy, and multiplying its entries only approximates another
-policy's premium. Use \code{\link[=predict]{predict()}} for that, or another \code{base} for another slice.
+\item \strong{Interactions, other links and dependence} make a relativity vary with the rest of the
+policy. The table then holds at the base policy, and multiplying its entries only approximates
+another policy's premium. Use \code{\link[=predict]{predict()}} for that, or another \code{base} for another slice.
 }
 
 Intervals come from the delta method on the log scale. They are \code{NA} for a model from given

@@ -32,8 +32,8 @@ and \code{G} of an amount. It is not a correlation. Both are near 0 when second 
 whatever \code{rho1} is.
 
 \code{amount_amount} is the rank correlation in the copula. For the Gaussian one it is
-\code{6 / pi * asin(r / 2)}, with \code{r} from \code{\link[=crm_correlation]{crm_correlation()}}. Data show a pair only when the count is
-large enough, which shifts its sample value unless \code{rho1} is 0.
+\code{6 / pi * asin(r / 2)}, with \code{r} from \code{\link[=crm_correlation]{crm_correlation()}}. Data show a pair only when the count
+is large enough, which shifts its sample value unless \code{rho1} is 0.
 }
 \examples{
 model <- crm_model(freq ~ 1, sev ~ 1, data.frame(policy = 1), correlation = "ar1", coef = c(
