@@ -38,18 +38,18 @@ dense_claim_scores <- function(n, count_mean, rho1, rho2, correlation, df) {
 
 # Whether the average of `x` is `expected`, within `z` of its standard errors.
 expect_average <- function(x, expected, z = 4.5) {
-  expect_lt(abs(mean(x) - expected), z * stats::sd(x) / sqrt(length(x)))
+  testthat::expect_lt(abs(mean(x) - expected), z * stats::sd(x) / sqrt(length(x)))
 }
 
 expect_uniform <- function(u) {
-  expect_gt(suppressWarnings(stats::ks.test(u, "punif"))$p.value, 1e-4)
+  testthat::expect_gt(suppressWarnings(stats::ks.test(u, "punif"))$p.value, 1e-4)
 }
 
 # Two R processes on this machine, until the calling test ends. They load the installed package.
 local_two_workers <- function(env = parent.frame()) {
-  skip_if_not_installed("future")
+  testthat::skip_if_not_installed("future")
   home <- getNamespaceInfo("copulaCRM", "path")
-  skip_if_not(file.exists(file.path(home, "Meta")), "the package under test is not installed")
+  testthat::skip_if_not(file.exists(file.path(home, "Meta")), "the package is not installed")
   cluster <- parallel::makePSOCKcluster(2L)
   parallel::clusterCall(cluster, eval, call(".libPaths", c(dirname(home), .libPaths())))
   old <- future::plan(future::cluster, workers = cluster)
@@ -57,4 +57,41 @@ local_two_workers <- function(env = parent.frame()) {
     future::plan(old)
     for (node in seq_along(cluster)) try(parallel::stopCluster(cluster[node]), silent = TRUE)
   })
+}
+
+comparison_book <- function(seed, ...) {
+  model <- simulation_model(
+    1, 1000, size = 1, sdlog = 1, rho1 = 0.4, rho2 = 0.4,
+    with = list(freq_family = "negbin", sev_family = "lognormal")
+  )
+  simulate_copies(model, 1000, seed, ...)
+}
+
+bootstrap_book <- function(n, seed, ...) {
+  model <- simulation_model(
+    0.8, 1000, sdlog = 1, rho1 = 0.3, rho2 = 0.4, with = list(sev_family = "lognormal")
+  )
+  simulate_copies(model, n, seed, ...)
+}
+
+# Every kind of simulation, and the state in which they leave the random stream.
+every_simulation <- function(threads) {
+  withr::local_options(copulaCRM.threads = threads, cli.progress_show_after = Inf)
+  withr::local_seed(1)
+  policies <- data.frame(a = stats::rexp(3000), b = exp(stats::runif(3000)))
+  model <- offset_model(
+    policies, shape = 0.8, rho1 = 0.4, rho2 = 0.3, df = 5,
+    with = list(copula = "t", sev_family = "invgauss")
+  )
+  design <- model_design(model)
+  cover <- crm_cover(deductible = policies$b / 2, aggregate_limit = 9)
+  few <- lapply(policy_parameters(model, design), `[`, 1:11)
+  list(
+    simulate(model, 3, truncated_at = 0.2),
+    simulated_totals(model, design, cover, rep(1:2, 1500), 300, NULL),
+    simulated_totals(model, design, NULL, NULL, 30, NULL, rbind(coef(model), coef(model) * 0.9)),
+    simulated_risk(model, few, c(0.9, 0.99), cover_rows(cover, 1:11), 30000, NULL),
+    map_tasks(c(a = 1, b = 2, c = 3), stats::rnorm, mean = 5),
+    stats::runif(1L)
+  )
 }

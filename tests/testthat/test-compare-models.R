@@ -1,11 +1,3 @@
-comparison_book <- function(seed, ...) {
-  model <- simulation_model(
-    1, 1000, size = 1, sdlog = 1, rho1 = 0.4, rho2 = 0.4,
-    with = list(freq_family = "negbin", sev_family = "lognormal")
-  )
-  simulate_copies(model, 1000, seed, ...)
-}
-
 test_that("the default grid finds the true model, and its fits are ordinary fits", {
   book <- comparison_book(1)
   comparison <- crm_compare(copulaCRM(freq ~ 1, sev ~ 1, book))

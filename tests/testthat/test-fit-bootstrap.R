@@ -1,10 +1,3 @@
-bootstrap_book <- function(n, seed, ...) {
-  model <- simulation_model(
-    0.8, 1000, sdlog = 1, rho1 = 0.3, rho2 = 0.4, with = list(sev_family = "lognormal")
-  )
-  simulate_copies(model, n, seed, ...)
-}
-
 fit_book <- function(book, copula = "independence", ...) {
   eval(substitute(
     copulaCRM(freq ~ 1, sev ~ 1, book, sev_family = "lognormal", copula = copula, ...)
@@ -14,7 +7,7 @@ fit_book <- function(book, copula = "independence", ...) {
 # The standard error of a standard deviation from n draws is 1 / sqrt(2 n) of it.
 expect_errors_near <- function(boot, covariance) {
   ratio <- sqrt(diag(vcov(boot)) / diag(covariance))
-  expect_lt(max(abs(log(ratio))), 4 / sqrt(2 * nrow(boot$replicates)))
+  testthat::expect_lt(max(abs(log(ratio))), 4 / sqrt(2 * nrow(boot$replicates)))
 }
 
 test_that("each kind of bootstrap agrees with its analytic counterpart", {

@@ -1,25 +1,3 @@
-# Every kind of simulation, and the state in which they leave the random stream.
-every_simulation <- function(threads) {
-  withr::local_options(copulaCRM.threads = threads, cli.progress_show_after = Inf)
-  withr::local_seed(1)
-  policies <- data.frame(a = stats::rexp(3000), b = exp(stats::runif(3000)))
-  model <- offset_model(
-    policies, shape = 0.8, rho1 = 0.4, rho2 = 0.3, df = 5,
-    with = list(copula = "t", sev_family = "invgauss")
-  )
-  design <- model_design(model)
-  cover <- crm_cover(deductible = policies$b / 2, aggregate_limit = 9)
-  few <- lapply(policy_parameters(model, design), `[`, 1:11)
-  list(
-    simulate(model, 3, truncated_at = 0.2),
-    simulated_totals(model, design, cover, rep(1:2, 1500), 300, NULL),
-    simulated_totals(model, design, NULL, NULL, 30, NULL, rbind(coef(model), coef(model) * 0.9)),
-    simulated_risk(model, few, c(0.9, 0.99), cover_rows(cover, 1:11), 30000, NULL),
-    map_tasks(c(a = 1, b = 2, c = 3), stats::rnorm, mean = 5),
-    stats::runif(1L)
-  )
-}
-
 test_that("with_seed() restores the stream, or its absence, also after an error", {
   withr::local_seed(1)
   before <- .Random.seed
