@@ -49,16 +49,24 @@ fit_count_weighted_gamma <- function(portfolio, control) {
   )
   offset <- design$offset[design$index] %||% 0
   level <- log(stats::weighted.mean(exp(data$log_average - offset), data$weight * count))
-  free <- c(!design$aliased, TRUE, TRUE)
+  free <- c(!design$aliased, TRUE, !is_aliased_count(design, count))
   w <- check_start(objective, c(regress_on(design, level), 0, 0))
   w <- newton_ascent(objective, w, replace(free, length(w) - 1L, FALSE), silent(control))$w
   optimum <- newton_ascent(objective, w, free, control)
 
+  design$aliased <- !free
   further <- utils::tail(optimum$w, 2L)
   further <- c(shape = exp(further[[1L]]), theta = further[[2L]] / data$spread)
   design$names <- sprintf("sev_%s", design$names)
   jacobian <- diag(c(further[["shape"]], 1 / data$spread))
   c(regression_estimates(design, optimum, free, further, jacobian), list(loglik = optimum$value))
+}
+
+# Whether the covariates determine the count of every policy with claims.
+is_aliased_count <- function(design, count) {
+  design$offset <- NULL
+  by_row <- replace(numeric(design$rows), design$index, count)
+  max(abs(design_predictor(design, regress_on(design, by_row))[design$index] - count)) < 1e-6
 }
 
 # The terms of regression_objective(). With a = n * shape and r the average over its mean, a policy

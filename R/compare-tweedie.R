@@ -23,6 +23,8 @@
 #'
 #' The power is sought between 1.01 and 1.99. The likelihood is that of the totals, so do not
 #' compare it, or its AIC, with that of [copulaCRM()] or [crm_average()], which see more.
+#' [crm_loglik()] and [crm_density()] take single claims, not totals, and score them under the
+#' Poisson-gamma model.
 #'
 #' @inheritParams copulaCRM
 #' @param formula A formula with an intercept. Its left side is each policy's total, with 0 for no

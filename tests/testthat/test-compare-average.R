@@ -138,6 +138,13 @@ test_that("summaries name the model and what was left out", {
   expect_true(two_step$converged)
 })
 
+test_that("theta is aliased when all policies with claims have equally many", {
+  pairs <- book[book$n %in% c(0, 2), ]
+  fit <- fit_average("two_step", pairs)
+  expect_identical(names(which(is.na(coef(fit)))), "theta")
+  expect_false(anyNA(c(vcov(fit)[-6, -6], predict(fit))))
+})
+
 test_that("bad input gets a clear error", {
   row <- which(book$n == 2)[1]
   changed <- function(name, value) {
