@@ -1,7 +1,7 @@
 #' Tidy a fit
 #'
-#' Methods for the generics `tidy()`, `glance()` and `augment()` of the generics package, which broom
-#' exports too.
+#' Methods for the generics `tidy()`, `glance()` and `augment()` of the generics package, which
+#' broom exports too.
 #'
 #' @inheritParams vcov.crm_model
 #' @inheritParams residuals.crm_model
@@ -36,12 +36,13 @@ NULL
 
 #' @rdname copulaCRM-broom
 #' @exportS3Method generics::tidy
-tidy.copulaCRM <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, type = NULL,
-                           cluster = NULL, ...) {
+tidy.copulaCRM <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE,
+                           type = NULL, cluster = NULL, ...) {
   table <- unname(summary(x, type, cluster)$coefficients)
   if (check_flag(conf.int)) {
     check_number(conf.level, 0, 1, open = TRUE)
-    table <- cbind(table, unname(stats::confint(x, level = conf.level, type = type, cluster = cluster)))
+    ends <- stats::confint(x, level = conf.level, type = type, cluster = cluster)
+    table <- cbind(table, unname(ends))
   }
   parts <- coefficient_parts(x$spec, x$columns)
   if (check_flag(exponentiate)) {
@@ -76,14 +77,17 @@ augment.copulaCRM <- function(x, data = NULL, newdata = NULL, se_fit = FALSE, se
   check_flag(se_fit)
   table <- as_table(newdata %||% model_data(x), "newdata")
   premium <- stats::predict(x, table, se.fit = se_fit)
-  added <- if (se_fit) list(.fitted = premium$fit, .se.fit = premium$se.fit) else list(.fitted = premium)
+  added <- if (se_fit) premium[c("fit", "se.fit")] else list(premium)
+  names(added) <- c(".fitted", if (se_fit) ".se.fit")
   for (type in c("frequency", "severity", "probability")) {
     added[[paste0(".", type)]] <- stats::predict(x, table, type = type)
   }
   if (is.null(newdata)) {
     portfolio <- fit_data(x)
     # What residuals of the premium have to warn of, predict() has just said.
-    added$.resid <- suppressWarnings(response_residuals(x, portfolio), classes = "copulaCRM_warning")
+    added$.resid <- suppressWarnings(
+      response_residuals(x, portfolio), classes = "copulaCRM_warning"
+    )
     added$.count.resid <- with_seed(seed, count_residuals(x, portfolio))
     if (!is.null(data)) {
       table <- as_table(data, "data")
@@ -102,7 +106,8 @@ places_in_fit <- function(portfolio, n) {
   if (n != portfolio$n_policies) {
     stop_crm(
       "bad_argument",
-      "{.arg data} has {count_of(n, 'row')}, but the fit was given {format_count(portfolio$n_policies)} policies.",
+      "{.arg data} has {count_of(n, 'row')}, but the fit was given",
+      "{format_count(portfolio$n_policies)} policies.",
       "Give the same policy table, or other policies as {.arg newdata}."
     )
   }

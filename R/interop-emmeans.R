@@ -62,7 +62,8 @@ part_data <- function(fit, part, data) {
   # A call without a formula keeps emmeans from looking for a transformed response.
   recovered <- emmeans::recover_data(
     quote(copulaCRM()), terms, NULL,
-    data = table, frame = portfolio$frames[[part]], params = setdiff(all.vars(terms), blueprint$inputs)
+    data = table, frame = portfolio$frames[[part]],
+    params = setdiff(all.vars(terms), blueprint$inputs)
   )
   if (length(portfolio$weights) == nrow(recovered)) recovered[["(weights)"]] <- portfolio$weights
   recovered

@@ -6,12 +6,13 @@
 #'
 #' lmtest always refers to the plain chi-squared distribution. That is wrong where the smaller model
 #' lies on a boundary, as independence, the Poisson and the Gaussian copula do: use
-#' [anova.copulaCRM()] or [crm_test_dependence()] for those. `waldtest()` refuses fits with different
-#' families, links or copulas.
+#' [anova.copulaCRM()] or [crm_test_dependence()] for those. `waldtest()` refuses fits with
+#' different families, links or copulas.
 #'
 #' @param object A fit from [copulaCRM()].
 #' @param ... Further fits, or changes to the one before: a formula for [update.copulaCRM()], or the
-#'   names or numbers of terms to drop from the frequency part. By default, all of those are dropped.
+#'   names or numbers of terms to drop from the frequency part. By default, all of those are
+#'   dropped.
 #' @param name A function that labels a fit, or `NULL` for its formulas and kind.
 #' @param vcov A function of a fit, or for two fits the larger one's covariance matrix with its
 #'   names. `NULL` takes [vcov()].
@@ -38,7 +39,7 @@ waldtest.copulaCRM <- function(object, ..., vcov = NULL, # nolint: object_name_l
                                test = "Chisq", name = NULL) {
   check_choice(test, c("Chisq", "F"))
   fits <- tested_fits(list(object, ...), parent.frame())
-  if (!all(vapply(fits, function(fit) identical(describe_links(fit), describe_links(object)), NA))) {
+  if (length(unique(lapply(fits, function(fit) c(describe_spec(fit$spec), fit$spec$link)))) > 1L) {
     stop_crm(
       "not_nested", "A Wald test needs fits with the same families, links and copula.",
       "Compare these with {.fn anova}."
@@ -91,8 +92,6 @@ dropping <- function(fit, dropped) {
   })
   stats::as.formula(call("~", join_calls("-", c(quote(.), products))), env = globalenv())
 }
-
-describe_links <- function(fit) c(describe_spec(fit$spec), fit$spec$link)
 
 fit_heading <- function(fit) {
   formulas <- vapply(fit$blueprint$formulas, deparse1, "")

@@ -2,8 +2,8 @@
 #'
 #' With these methods `sandwich::sandwich(fit)` equals `vcov(fit, type = "sandwich")`, and
 #' `sandwich::vcovCL(fit, cluster)` equals `vcov(fit, cluster = cluster)`. They also open sandwich's
-#' other estimators, such as clustering in two ways at once. Coefficients that have no standard error
-#' are left out, as aliased ones are for [glm()].
+#' other estimators, such as clustering in two ways at once. Coefficients that have no standard
+#' error are left out, as aliased ones are for [glm()].
 #'
 #' Give `cluster` as a vector or data frame with a row for each policy, such as columns of
 #' `fit$data`. A formula makes sandwich read the fit's call again, which needs a two-sided

@@ -23,7 +23,8 @@ rootogram_data <- function(view) {
   last <- view$max_count %||% min(bulk + 1L, 20L)
   fitted <- expected_policies(view, last - 1L)
   data <- data.frame(
-    count = 0:last, observed = core_group_sums(view$weights, as.integer(pmin(count, last)) + 1L, last + 1L),
+    count = 0:last,
+    observed = core_group_sums(view$weights, as.integer(pmin(count, last)) + 1L, last + 1L),
     fitted = c(fitted, max(sum(view$weights) - sum(fitted), 0))
   )
   if (view$fit$spec$zeros == "truncated") take_rows(data, 1L + seq_len(last)) else data
@@ -34,7 +35,9 @@ expected_policies <- function(view, most) {
   truncated <- is_truncated(view$portfolio)
   with_claims <- view$weights * view$parameters$probability
   expected <- complete_counts(view, which(!truncated), with_claims, most)
-  if (any(truncated)) expected <- expected + truncated_counts(view, which(truncated), with_claims, most)
+  if (any(truncated)) {
+    expected <- expected + truncated_counts(view, which(truncated), with_claims, most)
+  }
   c(sum(view$weights) - expected[1L], expected[-1L])
 }
 
@@ -67,12 +70,14 @@ truncated_counts <- function(view, rows, with_claims, most) {
   log_probability <- core_recorded_probabilities(
     model, lapply(policies, `[`, sample$rows), shown, most, default_threads()
   )
-  drop(rbind(-expm1(log_probability[1L, ]), exp(log_probability[-1L, , drop = FALSE])) %*% sample$weight)
+  probability <- rbind(-expm1(log_probability[1L, ]), exp(log_probability[-1L, , drop = FALSE]))
+  drop(probability %*% sample$weight)
 }
 
-# At most `most` `rows`, with a `weight` each, whose weighted sum of a quantity estimates that of all.
-# The quantity depends on the `keys` alone and is roughly in proportion to `size`. Rows are taken at
-# equal steps of weight times size, in the order of the keys, unless few enough are distinct.
+# At most `most` `rows`, with a `weight` each, whose weighted sum of a quantity estimates that of
+# all. The quantity depends on the `keys` alone and is roughly in proportion to `size`. Rows are
+# taken at equal steps of weight times size, in the order of the keys, unless few enough are
+# distinct.
 systematic_sample <- function(keys, weight, size, most) {
   alike <- group_rows(keys, length(weight))
   size <- rep_len(size, length(weight))[alike$first]
@@ -98,7 +103,8 @@ qq_data <- function(view) {
   n <- length(sorted)
   place <- seq_len(n)
   kept <- which(place <= 100L | place > n - 100L | !duplicated(round(theoretical * 80)))
-  # An order statistic of uniforms has a beta distribution. Unequal weights leave fewer claims' worth.
+  # An order statistic of uniforms has a beta distribution. Unequal weights leave fewer claims'
+  # worth.
   worth <- sum(weight)^2 / sum(weight^2)
   band <- function(level) {
     stats::qnorm(stats::qbeta(level, worth * share[kept] + 0.5, worth * (1 - share[kept]) + 0.5))
@@ -123,11 +129,17 @@ means_data <- function(view) {
   count <- portfolio$count[rows]
   bins <- unname(split(seq_along(rows), count_bins(count, weight, view$max_count)))
   data <- do.call(rbind, lapply(bins, function(i) {
-    data.frame(from = min(count[i]), to = max(count[i]), ratio_estimate(total[i], owners$lengths[i], weight[i]))
+    data.frame(
+      from = min(count[i]), to = max(count[i]),
+      ratio_estimate(total[i], owners$lengths[i], weight[i])
+    )
   }))
-  portfolio$censored_at <- pmin(rep_len(portfolio$censored_at %||% Inf, length(portfolio$count)), limit)
+  portfolio$censored_at <- pmin(
+    rep_len(portfolio$censored_at %||% Inf, length(portfolio$count)), limit
+  )
   for (name in names(fits)) {
-    parameters <- if (name == "fitted") view$parameters else portfolio_parameters(fits[[name]], portfolio)
+    parameters <- view$parameters
+    if (name != "fitted") parameters <- portfolio_parameters(fits[[name]], portfolio)
     data[[name]] <- vapply(bins, function(i) {
       policies <- shown_policies(fits[[name]], portfolio, parameters, rows[i])
       expected_amount(fits[[name]], policies, weight[i] * owners$lengths[i], limit)
@@ -180,8 +192,9 @@ ratio_estimate <- function(total, claims, weight) {
   all_claims <- sum(weight * claims)
   observed <- sum(weight * total) / all_claims
   policies <- sum(weight)
-  spread <- if (policies > 1) sum(weight * (total - observed * claims)^2) * policies / (policies - 1)
-  list(claims = all_claims, observed = observed, std_error = sqrt(spread %||% NA) / all_claims)
+  correction <- if (policies > 1) policies / (policies - 1) else NA
+  spread <- correction * sum(weight * (total - observed * claims)^2)
+  list(claims = all_claims, observed = observed, std_error = sqrt(spread) / all_claims)
 }
 
 # The weighted mean over shown_policies() of the expected recorded amount given the count.

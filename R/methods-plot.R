@@ -6,23 +6,26 @@
 #'    square-root scale. Bars should end near zero, within the dotted lines at about two standard
 #'    errors. Once a fitted number passes 10,000, only the gaps between the bars and zero are drawn.
 #'    The last bar holds all higher counts.
-#' 2. `"qq"`: the amounts' quantile [residuals][residuals.crm_model()] against normal quantiles, with
-#'    a pointwise 95% band. Points above the line on the right mean that the fitted tail is too light.
+#' 2. `"qq"`: the amounts' quantile [residuals][residuals.crm_model()] against normal quantiles,
+#'    with a pointwise 95% band. Points above the line on the right mean that the fitted tail is too
+#'    light.
 #' 3. `"means"`: the mean amount of the policies with each count, and its 95% interval, beside what
-#'    the fit expects of the same policies given their counts, and what the same margins fitted under
-#'    independence expect. It shows `rho1`. Rare counts are pooled.
-#' 4. `"pairs"`: the normal scores of neighbouring claims of one policy, under the fitted margin, with
-#'    the mean of the later by tenths of the earlier. It shows `rho2`. The title gives their
-#'    correlation and that of their quantile residuals, which is near 0 if the copula accounts for it.
+#'    the fit expects of the same policies given their counts, and what the same margins fitted
+#'    under independence expect. It shows `rho1`. Rare counts are pooled.
+#' 4. `"pairs"`: the normal scores of neighbouring claims of one policy, under the fitted margin,
+#'    with the mean of the later by tenths of the earlier. It shows `rho2`. The title gives their
+#'    correlation and that of their quantile residuals, which is near 0 if the copula accounts for
+#'    it.
 #'
 #' Weights count repeated policies. With `censored_at` or `truncated_at`, both sides of each
 #' comparison describe claims as they are recorded, and capped amounts get a random score beyond
 #' their cap.
 #'
-#' To stay quick and legible, the QQ plot thins its centre to about 500 points and keeps the 100 most
-#' extreme on each side, and more than 2,000 pairs are shown as shaded cells. Where a point of
-#' `"means"` has more than 200 distinct policies (40 under truncation), its fitted value comes from a
-#' systematic sample of that many, as does a rootogram of more than 1,000 distinct truncated policies.
+#' To stay quick and legible, the QQ plot thins its centre to about 500 points and keeps the 100
+#' most extreme on each side, and more than 2,000 pairs are shown as shaded cells. Where a point of
+#' `"means"` has more than 200 distinct policies (40 under truncation), its fitted value comes from
+#' a systematic sample of that many, as does a rootogram of more than 1,000 distinct truncated
+#' policies.
 #'
 #' @inheritParams residuals.crm_model
 #' @param x A fit from [copulaCRM()] that is not lean.
@@ -64,7 +67,9 @@ plot.copulaCRM <- function(x, which = c("rootogram", "qq", "means", "pairs"), ma
   if (length(panels) > 1L && prod(graphics::par("mfrow")) == 1L) {
     saved <- graphics::par("mfrow", "cex", "mex", "mar", "mgp")
     on.exit(graphics::par(saved))
-    graphics::par(mfrow = grDevices::n2mfrow(length(panels)), mar = c(4, 4, 3.5, 1), mgp = c(2.4, 0.8, 0))
+    graphics::par(
+      mfrow = grDevices::n2mfrow(length(panels)), mar = c(4, 4, 3.5, 1), mgp = c(2.4, 0.8, 0)
+    )
   }
   for (i in seq_along(panels)) panels[[i]]$draw(data[[i]], list(...))
   invisible(data)
@@ -83,7 +88,9 @@ diagnostic_colours <- c(fitted = "#0072B2", other = "#D55E00", shade = "grey85")
 
 # Starts a plot with these settings, unless the user's `given` overrule them.
 open_panel <- function(x, y, given, note, ...) {
-  settings <- utils::modifyList(list(x = range(x), y = range(y, finite = TRUE), type = "n", ...), given)
+  settings <- utils::modifyList(
+    list(x = range(x), y = range(y, finite = TRUE), type = "n", ...), given
+  )
   do.call(graphics::plot.default, settings, quote = TRUE)
   graphics::mtext(note, line = 0.25, cex = 0.85 * graphics::par("cex"))
 }
@@ -96,7 +103,7 @@ draw_rootogram <- function(data, given) {
   if (!hanging) top[] <- 0
   open_panel(
     c(data$count - 0.5, data$count + 0.5), c(top, gap, -1.5, 1.5), given,
-    if (hanging) "Observed bars hang from the fitted line" else "Bars fall where more are observed than fitted",
+    if (hanging) "Observed bars hang from the fitted line" else "Below zero: more than fitted",
     main = "Counts", xlab = "Claims of a policy", xaxt = "n",
     ylab = if (hanging) "Square root of policies" else "Root of fitted less root of observed"
   )
@@ -109,7 +116,9 @@ draw_rootogram <- function(data, given) {
   )
   graphics::abline(h = c(0, -1, 1), lty = c(1L, 3L, 3L))
   if (hanging) {
-    graphics::lines(data$count, top, type = "o", pch = 19L, col = diagnostic_colours[["fitted"]], lwd = 2)
+    graphics::lines(
+      data$count, top, type = "o", pch = 19L, col = diagnostic_colours[["fitted"]], lwd = 2
+    )
   }
 }
 
@@ -117,7 +126,7 @@ draw_qq <- function(data, given) {
   infinite <- sum(is.infinite(data$residual))
   open_panel(
     data$theoretical, unlist(data), given,
-    if (infinite) "Infinite residuals lie on the frame" else "Given the count and the earlier amounts",
+    if (infinite) "Infinite residuals lie on the frame" else "Given the count and earlier amounts",
     main = "Amounts", xlab = "Normal quantile", ylab = "Quantile residual"
   )
   graphics::polygon(
@@ -138,7 +147,7 @@ draw_means <- function(data, given) {
   limit <- attr(data, "limit")
   open_panel(
     c(at - 0.3, at + 0.3), heights + c(0, 0.15) * diff(heights), given,
-    if (limit < Inf) paste("Amounts limited to", format_count(signif(limit, 4))) else "With 95% intervals",
+    if (limit < Inf) paste("Limited to", format_count(signif(limit, 4))) else "With 95% intervals",
     main = "Mean amount by count", xlab = "Claims of a policy", ylab = "Mean amount", xaxt = "n"
   )
   labels <- ifelse(data$from == data$to, data$from, paste0(data$from, "-", data$to))
@@ -178,7 +187,9 @@ draw_pairs <- function(data, given) {
     data <- data[order(data$first), ]
     tenth <- ceiling(10 * mid_shares(data$weight))
     sums <- rowsum(data$weight * cbind(1, data$first, data$second), tenth)
-    graphics::lines(sums[, 2:3, drop = FALSE] / sums[, 1L], col = diagnostic_colours[["other"]], lwd = 2)
+    graphics::lines(
+      sums[, 2:3, drop = FALSE] / sums[, 1L], col = diagnostic_colours[["other"]], lwd = 2
+    )
   }
 }
 

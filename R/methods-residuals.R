@@ -9,10 +9,10 @@
 #' check the copula as well as the margin. Unknown amounts are integrated out. Both tails are
 #' computed on the log scale, so an outlier gets a large residual and not an infinite one.
 #'
-#' With `censored_at` or `truncated_at` the distributions are those of what is recorded. The residual
-#' of a capped amount is drawn at random from beyond its cap. An amount that equals its truncation
-#' point is the least possible, and has the residual `-Inf`. The response residual then compares
-#' the part of each loss that lies between the two limits with its expectation.
+#' With `censored_at` or `truncated_at` the distributions are those of what is recorded. The
+#' residual of a capped amount is drawn at random from beyond its cap. An amount that equals its
+#' truncation point is the least possible, and has the residual `-Inf`. The response residual then
+#' compares the part of each loss that lies between the two limits with its expectation.
 #'
 #' A policy has one residual whatever its weight. The estimates are taken as true, so a formal test
 #' of normality on these residuals is only approximate.
@@ -55,23 +55,20 @@ residuals.crm_model <- function(object, type = "count", seed = NULL, ...) {
 count_residuals <- function(object, portfolio) {
   cells <- zero_cells(object, portfolio)
   parameters <- portfolio_parameters(object, portfolio)
-  # The step of each count given that the policy has claims, recorded or not.
-  lower <- upper <- rep(-Inf, length(portfolio$count))
-  truncated <- is_truncated(portfolio)
-  rows <- which(portfolio$count > 0L | truncated)
+  lower <- rep(-Inf, length(portfolio$count))
+  upper <- mixed_scores(-Inf, Inf, cells$log_zero)[cells$index]
+  rows <- which(portfolio$count > 0L | is_truncated(portfolio))
   steps <- count_steps(object, shown_policies(object, portfolio, parameters, rows))
-  lower[rows] <- steps[1L, ]
-  upper[rows] <- steps[2L, ]
-
-  with_zeros <- function(scores, rows) mixed_scores(scores, Inf, cells$log_zero[cells$index[rows]])
-  upper <- with_zeros(upper, TRUE)
-  rows <- which(portfolio$count > 0L)
-  lower[rows] <- with_zeros(lower[rows], rows)
+  # The policies without claims lie below all those with some.
+  log_zero <- cells$log_zero[cells$index[rows]]
+  lower[rows] <- ifelse(portfolio$count[rows] > 0L, mixed_scores(steps[1L, ], Inf, log_zero), -Inf)
+  upper[rows] <- mixed_scores(steps[2L, ], Inf, log_zero)
   mixed_scores(lower, upper, log(stats::runif(length(upper))))
 }
 
 # An element for each of the portfolio's claims, NA where the amount is unknown.
-amount_residuals <- function(object, portfolio, parameters = portfolio_parameters(object, portfolio)) {
+amount_residuals <- function(object, portfolio,
+                             parameters = portfolio_parameters(object, portfolio)) {
   model <- core_model(object)
   owners <- rle(portfolio$owner)
   policies <- shown_policies(object, portfolio, parameters, owners$values)
@@ -99,7 +96,9 @@ response_residuals <- function(object, portfolio) {
   rows <- which(floor > 0 & object$spec$zeros == "truncated")
   if (length(rows)) { # These policies are known to have a recorded claim.
     policies <- shown_policies(object, portfolio, parameters, rows)
-    log_none <- core_recorded_probabilities(core_model(object), policies, FALSE, 0L, default_threads())
+    log_none <- core_recorded_probabilities(
+      core_model(object), policies, FALSE, 0L, default_threads()
+    )
     expected[rows] <- expected[rows] / -expm1(log_none)
   }
   observed <- core_group_sums(portfolio$amounts - floor[portfolio$owner], portfolio$owner, n)
@@ -144,7 +143,9 @@ shown_policies <- function(object, portfolio, parameters, rows) {
   steps <- matrix(rep(c(-Inf, Inf), length(rows)), 2L)
   some <- count > 0L
   steps[, some] <- core_count_steps(model$count, count[some], log_mean[some])[, 1L]
-  limit <- function(x, none) amount_scores(model, x[rows] %||% rep(none, length(rows)), log_location)
+  limit <- function(x, none) {
+    amount_scores(model, x[rows] %||% rep(none, length(rows)), log_location)
+  }
   list(
     count = count, log_mean = log_mean, log_location = log_location,
     lower = steps[1L, ], upper = steps[2L, ],
@@ -166,7 +167,9 @@ count_steps <- function(object, policies) {
   steps[2L, policies$count == 0L] <- -Inf
   rows <- which(policies$truncation > -Inf)
   if (length(rows)) {
-    alike <- group_rows(lapply(policies[c("count", "log_mean", "truncation")], `[`, rows), length(rows))
+    alike <- group_rows(
+      lapply(policies[c("count", "log_mean", "truncation")], `[`, rows), length(rows)
+    )
     distinct <- lapply(policies, `[`, rows[alike$first])
     shown <- object$spec$zeros == "truncated"
     found <- core_recorded_steps(core_model(object), distinct, shown, default_threads())
@@ -177,6 +180,6 @@ count_steps <- function(object, policies) {
 
 # The score whose probability lies a share exp(log_share) of the way from `lower`'s to `upper`'s.
 mixed_scores <- function(lower, upper, log_share) {
-  scores <- list(lower = lower, upper = rep_len(upper, length(lower)), log_share = log_share)
-  core_mixed_scores(scores, default_threads())
+  scores <- list(lower = lower, upper = upper, log_share = log_share)
+  core_mixed_scores(lapply(scores, rep_len, length(log_share)), default_threads())
 }

@@ -31,7 +31,8 @@ update.copulaCRM <- function(object, frequency, severity, ..., evaluate = TRUE) 
     if (!missing(severity)) list(severity = severity)
   )
   for (name in intersect(names(changes), c("formula.", formula_arguments))) {
-    formulas[sub("formula.", "frequency", name, fixed = TRUE)] <- list(...elt(match(name, ...names())))
+    arg <- if (name == "formula.") "frequency" else name
+    formulas[arg] <- list(...elt(match(name, ...names())))
     changes[name] <- NULL
   }
   call <- check_fit(object)$call
@@ -40,7 +41,9 @@ update.copulaCRM <- function(object, frequency, severity, ..., evaluate = TRUE) 
     if (name %in% names(call) || !is.null(changes[[name]])) call[[name]] <- changes[[name]]
   }
   # The package need not be attached where the call is evaluated.
-  if (!identical(get0(deparse1(call[[1L]]), env), copulaCRM)) call[[1L]] <- quote(copulaCRM::copulaCRM)
+  if (!identical(get0(deparse1(call[[1L]]), env), copulaCRM)) {
+    call[[1L]] <- quote(copulaCRM::copulaCRM)
+  }
   if (evaluate) eval(call, env) else call
 }
 
@@ -55,7 +58,8 @@ check_changes <- function(changes) {
 # The formulas of the new call, by argument: the old ones with their `changes`. NULL removes one.
 updated_formulas <- function(blueprint, changes, env) {
   left <- if (inherits(changes$frequency, "formula")) formula_response(changes$frequency)
-  if (!is.null(left) && identical(left, formula_response(blueprint$formulas$sev)) && is.null(changes$severity)) {
+  of_amounts <- !is.null(left) && identical(left, formula_response(blueprint$formulas$sev))
+  if (of_amounts && is.null(changes$severity)) {
     names(changes)[names(changes) == "frequency"] <- "severity"
   }
   parts <- names(formula_arguments)

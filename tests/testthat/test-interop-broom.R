@@ -7,7 +7,8 @@ test_that("tidy() holds the summary and the intervals", {
   table <- generics::tidy(fit, conf.int = TRUE, conf.level = 0.9, cluster = ~home)
   expect_identical(table$term, names(coef(fit)))
   expect_identical(
-    table$component, rep(c("frequency", "hurdle", "severity", "margin", "dependence"), c(3, 1, 2, 1, 2))
+    table$component,
+    rep(c("frequency", "hurdle", "severity", "margin", "dependence"), c(3, 1, 2, 1, 2))
   )
   expected <- cbind(coef(summary(fit, cluster = ~home)), confint(fit, level = 0.9, cluster = ~home))
   expect_equal(as.matrix(table[-(1:2)]), expected, ignore_attr = TRUE)

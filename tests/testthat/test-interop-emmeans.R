@@ -6,10 +6,13 @@ means <- function(...) as.data.frame(suppressMessages(emmeans::emmeans(...)))
 test_that("under independence the means are those of glm()", {
   degree <- 2
   fit <- copulaCRM(
-    freq ~ zone + factor(band) + poly(age, degree) + offset(log(years)), sev ~ zone + log(age), policies,
+    freq ~ zone + factor(band) + poly(age, degree) + offset(log(years)), sev ~ zone + log(age),
+    policies,
     copula = "independence", weights = times
   )
-  counts <- glm(freq ~ zone + factor(band) + poly(age, 2) + offset(log(years)), poisson, policies, times)
+  counts <- glm(
+    freq ~ zone + factor(band) + poly(age, 2) + offset(log(years)), poisson, policies, times
+  )
   expect_equal(
     means(fit, ~band, type = "response", weights = "proportional"),
     means(counts, ~band, type = "response", weights = "proportional"),
@@ -26,7 +29,9 @@ test_that("under independence the means are those of glm()", {
 })
 
 test_that("each part's means are its predictions for one unit of exposure", {
-  fit <- copulaCRM(freq ~ x, sev ~ zone, policies, hurdle = ~zone, exposure = years, link = c(sev = "sqrt"))
+  fit <- copulaCRM(
+    freq ~ x, sev ~ zone, policies, hurdle = ~zone, exposure = years, link = c(sev = "sqrt")
+  )
   grid <- data.frame(zone = c("north", "south", "west"), x = 0, years = 1)
   for (part in c("severity", "hurdle")) {
     found <- means(fit, ~zone, part = part, type = "response")

@@ -22,7 +22,10 @@ test_that("lrtest() takes fits, formulas and terms", {
     expect_identical(table$Df[2L], -2)
   }
   expect_identical(lmtest::lrtest(fit)$Df[2L], -3)
-  expect_match(attr(lmtest::lrtest(fit, sev ~ 1), "heading")[2L], "Model 2: freq ~ x + zone; sev ~ 1", fixed = TRUE)
+  expect_match(
+    attr(lmtest::lrtest(fit, sev ~ 1), "heading")[2L], "Model 2: freq ~ x + zone; sev ~ 1",
+    fixed = TRUE
+  )
 })
 
 test_that("under independence both tests agree with those of glm()", {
@@ -48,7 +51,9 @@ test_that("waldtest() finds its coefficients among aliased and fixed ones", {
   robust <- vcov(odd, type = "sandwich")
   expect_equal(lmtest::waldtest(smaller, odd, vcov = robust)$Chisq[2L], wald(odd, terms, robust))
   skip_if_not_installed("sandwich")
-  expect_equal(lmtest::waldtest(odd, smaller, vcov = sandwich::sandwich)$Chisq[2L], wald(odd, terms, robust))
+  expect_equal(
+    lmtest::waldtest(odd, smaller, vcov = sandwich::sandwich)$Chisq[2L], wald(odd, terms, robust)
+  )
 })
 
 test_that("a fixed coefficient is tested against its value", {
@@ -57,7 +62,9 @@ test_that("a fixed coefficient is tested against its value", {
 })
 
 test_that("fits that cannot be compared are refused", {
-  expect_error(lmtest::waldtest(fit, update(fit, copula = "independence")), class = "copulaCRM_not_nested")
+  expect_error(
+    lmtest::waldtest(fit, update(fit, copula = "independence")), class = "copulaCRM_not_nested"
+  )
   expect_error(lmtest::lrtest(fit, update(fit, subset = age > 30)), class = "copulaCRM_not_nested")
   expect_error(lmtest::lrtest(fit, "zones"), class = "copulaCRM_bad_argument")
 })

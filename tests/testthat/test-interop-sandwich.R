@@ -11,7 +11,9 @@ test_that("sandwich() and vcovCL() agree with vcov()", {
   policies$age[c(3, 7)] <- NA
   fits <- list(
     copulaCRM(freq ~ x, sev ~ x, policies),
-    suppressMessages(copulaCRM(freq ~ x, sev ~ x, policies, weights = times / 2, censored_at = 3000)),
+    suppressMessages(
+      copulaCRM(freq ~ x, sev ~ x, policies, weights = times / 2, censored_at = 3000)
+    ),
     suppressWarnings(copulaCRM(freq ~ x + twin + age, sev ~ x, policies,
       hurdle = ~x, weights = times, fixed = c(sev_x = -0.5, df = 8), copula = "t",
       na.action = na.exclude

@@ -18,7 +18,10 @@ test_that("the rootogram follows the density of recorded counts under every coun
   others <- c(shape = 0.8, rho1 = 0.5, rho2 = 0.6)
   for (arguments in list(
     list(hurdle = ~1, coef = c(others, "hurdle_(Intercept)" = 0.3)), list(zero_truncated = TRUE),
-    list(inflation = ~1, freq_family = "negbin", coef = c(others, "inflation_(Intercept)" = -1, size = 2))
+    list(
+      inflation = ~1, freq_family = "negbin",
+      coef = c(others, "inflation_(Intercept)" = -1, size = 2)
+    )
   )) {
     model <- do.call(diagnostic_model, c(100, arguments))
     data <- simulate(model, seed = 1, truncated_at = 400 * x)[[1L]]
@@ -40,9 +43,13 @@ test_that("fitted means are those of the density given the count", {
       which(shown$portfolio$count == 2L)
     )
     density <- function(y) {
-      crm_density(model, 2, y, data.frame(x = 0), truncated_at = limits[1L], censored_at = limits[2L])
+      crm_density(
+        model, 2, y, data.frame(x = 0), truncated_at = limits[1L], censored_at = limits[2L]
+      )
     }
-    inner <- integrate(function(y) y * density(as.list(y)), limits[1L], min(limits[2L], 1e5), rel.tol = 1e-9)
+    inner <- integrate(
+      function(y) y * density(as.list(y)), limits[1L], min(limits[2L], 1e5), rel.tol = 1e-9
+    )
     at_cap <- if (limits[2L] < Inf) limits[2L] * density(limits[2L]) else 0
     expect_equal(
       expected_amount(shown, policies, rep(1, length(policies$count)), Inf),
@@ -74,7 +81,9 @@ test_that("a sample of many distinct policies gives nearly their sum", {
 })
 
 test_that("amounts without a mean are limited", {
-  model <- diagnostic_model(800, sev_family = "pareto", coef = c(shape = 0.7, rho1 = 0.3, rho2 = 0.3))
+  model <- diagnostic_model(
+    800, sev_family = "pareto", coef = c(shape = 0.7, rho1 = 0.3, rho2 = 0.3)
+  )
   data <- simulate(model, seed = 1)[[1L]]
   means <- plotted(copulaCRM(freq ~ x, sev ~ x, data, sev_family = "pareto"), 3)$means
   expect_equal(attr(means, "limit"), quantile(unlist(data$sev), 0.99, names = FALSE))
@@ -90,7 +99,10 @@ test_that("the QQ plot keeps the extremes, and the pairs are the margin's scores
   expect_equal(tail(data$qq$theoretical, 100), tail(qnorm(ppoints(length(sorted))), 100))
 
   shape <- coef(fit)[["shape"]]
-  scores <- Map(function(y, mean) qnorm(pgamma(y, shape, shape / mean)), policies$sev, predict(fit, type = "severity"))
+  scores <- Map(
+    function(y, mean) qnorm(pgamma(y, shape, shape / mean)), policies$sev,
+    predict(fit, type = "severity")
+  )
   expect_equal(data$pairs$first, unlist(lapply(scores, head, -1L)))
   expect_equal(data$pairs$second, unlist(lapply(scores, tail, -1L)))
   expect_gt(attr(data$pairs, "correlation")[["scores"]], 0.4)
@@ -101,8 +113,12 @@ test_that("a weight of 2 plots as the policy twice", {
   policies$times <- rep_len(1:2, 1500) + (policies$freq > 2)
   weighted <- plotted(copulaCRM(freq ~ x, sev ~ x, policies, weights = times))
   repeated <- plotted(copulaCRM(freq ~ x, sev ~ x, policies[rep(1:1500, policies$times), ]))
-  expect_equal(weighted[c("rootogram", "means")], repeated[c("rootogram", "means")], tolerance = 1e-5)
-  expect_equal(attr(weighted$pairs, "correlation"), attr(repeated$pairs, "correlation"), tolerance = 1e-5)
+  expect_equal(
+    weighted[c("rootogram", "means")], repeated[c("rootogram", "means")], tolerance = 1e-5
+  )
+  expect_equal(
+    attr(weighted$pairs, "correlation"), attr(repeated$pairs, "correlation"), tolerance = 1e-5
+  )
 })
 
 test_that("plots restore par(), take graphical parameters, and share a divided page", {
@@ -118,9 +134,13 @@ test_that("plots restore par(), take graphical parameters, and share a divided p
 })
 
 test_that("fits with few, unknown or least possible amounts still plot", {
-  single <- data.frame(freq = c(0, 1, 1, 0, 2, 1), sev = I(list(NULL, 200, 900, NULL, c(NA, 450), 310)))
+  single <- data.frame(
+    freq = c(0, 1, 1, 0, 2, 1), sev = I(list(NULL, 200, 900, NULL, c(NA, 450), 310))
+  )
   fit <- suppressWarnings(
-    copulaCRM(freq ~ 1, sev ~ 1, single, mismatch = "keep", truncated_at = 200, copula = "independence")
+    copulaCRM(
+      freq ~ 1, sev ~ 1, single, mismatch = "keep", truncated_at = 200, copula = "independence"
+    )
   )
   expect_silent(data <- plotted(fit))
   expect_identical(nrow(data$pairs), 0L)

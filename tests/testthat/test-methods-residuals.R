@@ -17,11 +17,13 @@ last_residual <- function(fit, k) unname(residuals(fit, "amount")[k])
 
 # Each check has a level of 1e-4, so that the many below pass together.
 expect_standard_normal <- function(x) {
-  expect_gt(stats::ks.test(x, "pnorm")$p.value, 1e-4)
-  expect_lt(abs(mean(x^2) - 1), 3.9 * sqrt(2 / length(x)))
+  testthat::expect_gt(stats::ks.test(x, "pnorm")$p.value, 1e-4)
+  testthat::expect_lt(abs(mean(x^2) - 1), 3.9 * sqrt(2 / length(x)))
 }
 
-expect_uncorrelated <- function(x, y) expect_lt(abs(stats::cor(x, y)), 3.9 / sqrt(length(x)))
+expect_uncorrelated <- function(x, y) {
+  testthat::expect_lt(abs(stats::cor(x, y)), 3.9 / sqrt(length(x)))
+}
 
 expect_calibrated <- function(fit) {
   counts <- residuals(fit, seed = 2)
@@ -56,7 +58,8 @@ test_that("amount residuals integrate the density, for every copula and structur
 test_that("recorded amounts integrate the recorded density", {
   for (df in list(NULL, c(df = 6))) {
     model <- diagnostic_model(2,
-      coef = c(shape = 0.8, rho1 = 0.4, rho2 = 0.5, df), copula = if (is.null(df)) "gaussian" else "t"
+      coef = c(shape = 0.8, rho1 = 0.4, rho2 = 0.5, df),
+      copula = if (is.null(df)) "gaussian" else "t"
     )
     cases <- list(
       list(c(700, 3000, 1200), 0), list(c(3000, 1e-4), 0), list(c(3000, NA, 500, 900), 200),
@@ -78,7 +81,8 @@ test_that("recorded amounts integrate the recorded density", {
 test_that("far tails agree with the log density", {
   for (df in list(NULL, c(df = 2))) {
     model <- diagnostic_model(2,
-      coef = c(shape = 0.8, rho1 = 0.3, rho2 = 0.4, df), copula = if (is.null(df)) "gaussian" else "t"
+      coef = c(shape = 0.8, rho1 = 0.3, rho2 = 0.4, df),
+      copula = if (is.null(df)) "gaussian" else "t"
     )
     for (case in list(list(1, 4e6), list(263, c(500, 1.53e6)), list(1, c(4e6, 50, 5e6)))) {
       amounts <- case[[2L]]
@@ -116,7 +120,9 @@ test_that("count residuals lie where the distribution function and the seed put 
       ends <- sapply(list(count - 1, count), stats::ppois, mean, lower.tail = lower, log.p = TRUE)
       top <- pmax(ends[, 1L], ends[, 2L])
       expected <- top + log(rowSums(exp(ends - top) * cbind(1 - share, share)))
-      expect_equal(stats::pnorm(found, lower.tail = lower, log.p = TRUE), expected, tolerance = 1e-10)
+      expect_equal(
+        stats::pnorm(found, lower.tail = lower, log.p = TRUE), expected, tolerance = 1e-10
+      )
     }
   }
 })
@@ -129,7 +135,8 @@ test_that("recorded counts follow the recorded density into the far tail", {
     model <- diagnostic_model(2, zero_truncated = truncated)
     rows <- if (truncated) 2:4 else 1:4
     mass <- crm_density(model, 0:70, NULL, data.frame(x = 0), truncated_at = 600)
-    above <- rev(cumsum(rev(mass)))[count[rows] + 1] - share[seq_along(rows)] * mass[count[rows] + 1]
+    above <- rev(cumsum(rev(mass)))[count[rows] + 1] -
+      share[seq_along(rows)] * mass[count[rows] + 1]
     found <- residuals(fit_at(model, data[rows, ], truncated_at = 600), seed = 1)
     expect_equal(found, stats::qnorm(above, lower.tail = FALSE), tolerance = 1e-6)
   }
@@ -142,12 +149,16 @@ test_that("residuals are independent standard normal under the true model", {
     list(coef = c(shape = 0.8, rho1 = 0.7, rho2 = 0.49)),
     list(coef = c(sdlog = 1, strong, df = 3, size = 1), copula = "t", freq_family = "negbin",
          sev_family = "lognormal"),
-    list(coef = c(shape = 900, rho1 = 0.1, rho2 = -0.6), sev_family = "invgauss", correlation = "ar1"),
+    list(
+      coef = c(shape = 900, rho1 = 0.1, rho2 = -0.6), sev_family = "invgauss", correlation = "ar1"
+    ),
     list(coef = c(shape = 0.7, rho1 = 0.6, rho2 = 0.1, df = 4, zero("hurdle")), hurdle = ~1,
          sev_family = "weibull", copula = "t", correlation = "conditional_ar1"),
     list(coef = c(shape = 0.9, strong, zero("inflation")), inflation = ~1, sev_family = "pareto"),
     list(coef = c(shape1 = 2, shape2 = 1.5, strong), zero_truncated = TRUE, sev_family = "burr"),
-    list(coef = c(shape1 = 2, shape2 = 1.5, shape3 = 0.7), sev_family = "gb2", copula = "independence")
+    list(
+      coef = c(shape1 = 2, shape2 = 1.5, shape3 = 0.7), sev_family = "gb2", copula = "independence"
+    )
   )
   for (arguments in models) {
     model <- do.call(diagnostic_model, c(3000, arguments))
@@ -158,7 +169,9 @@ test_that("residuals are independent standard normal under the true model", {
 test_that("they stay so with unknown, capped and unrecorded amounts", {
   model <- diagnostic_model(3000, correlation = "conditional_ar1")
   data <- simulate(model, seed = 1)[[1L]]
-  data$sev <- withr::with_seed(4, lapply(data$sev, function(y) replace(y, runif(length(y)) < 0.3, NA)))
+  data$sev <- withr::with_seed(
+    4, lapply(data$sev, function(y) replace(y, runif(length(y)) < 0.3, NA))
+  )
   expect_calibrated(fit_at(model, data))
 
   models <- list(
@@ -173,7 +186,9 @@ test_that("they stay so with unknown, capped and unrecorded amounts", {
 })
 
 test_that("a wrong copula or margin shows", {
-  truth <- diagnostic_model(3000, freq_family = "negbin", coef = c(size = 1, shape = 1, rho1 = 0.5, rho2 = 0.6))
+  truth <- diagnostic_model(
+    3000, freq_family = "negbin", coef = c(size = 1, shape = 1, rho1 = 0.5, rho2 = 0.6)
+  )
   fit <- copulaCRM(freq ~ x, sev ~ x, simulate(truth, seed = 1)[[1L]], copula = "independence")
   counts <- residuals(fit, seed = 1)
   amounts <- residuals(fit, "amount")
@@ -216,4 +231,28 @@ test_that("residuals need a fit with its data, and a known type", {
   expect_error(residuals(lean), class = "copulaCRM_lean_model")
   expect_error(residuals(diagnostic_model(2)), class = "copulaCRM_not_a_fit")
   expect_error(residuals(lean, "pearson"), class = "copulaCRM_bad_argument")
+})
+
+test_that("a user's family gives the residuals and means of the built-in one", {
+  own <- crm_family(
+    "own lognormal", "amount",
+    density = function(x, location, spread, log) dlnorm(x, log(location), spread, log = log),
+    cdf = function(q, location, spread, ...) plnorm(q, log(location), spread, ...),
+    quantile = function(p, location, spread, ...) qlnorm(p, log(location), spread, ...),
+    parameters = c(spread = 1)
+  )
+  rho <- c(rho1 = 0.4, rho2 = 0.5)
+  builtin <- diagnostic_model(150, sev_family = "lognormal", coef = c(sdlog = 1.2, rho))
+  models <- list(builtin, diagnostic_model(150, sev_family = own, coef = c(spread = 1.2, rho)))
+  data <- simulate(builtin, seed = 1, censored_at = 4000, truncated_at = 200 * x)[[1L]]
+  found <- lapply(models, function(model) {
+    fit <- fit_at(model, data, censored_at = 4000, truncated_at = 200 * x)
+    policies <- shown_policies(fit, fit$portfolio, portfolio_parameters(fit, fit$portfolio), 1:150)
+    policies <- lapply(policies, `[`, data$freq == 2L)
+    list(
+      residuals(fit, seed = 1), residuals(fit, "amount", seed = 1),
+      expected_amount(fit, policies, policies$count, Inf)
+    )
+  })
+  expect_equal(found[[2L]], found[[1L]], tolerance = 1e-7)
 })

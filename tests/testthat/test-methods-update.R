@@ -2,8 +2,8 @@ policies <- rated_policies(600)
 fit <- copulaCRM(freq ~ x + zone, sev ~ x, policies, exposure = years)
 
 expect_same_fit <- function(updated, ...) {
-  direct <- copulaCRM(..., data = policies, exposure = years)
-  expect_equal(coef(updated), coef(direct))
+  direct <- copulaCRM(..., data = policies, exposure = policies$years)
+  testthat::expect_equal(coef(updated), coef(direct))
 }
 
 test_that("a dot stands for the same side of the same part", {
@@ -17,15 +17,21 @@ test_that("a dot stands for the same side of the same part", {
 test_that("zero parts are added, changed and removed", {
   hurdle <- update(fit, hurdle = ~x)
   expect_same_fit(hurdle, freq ~ x + zone, sev ~ x, hurdle = ~x)
-  expect_same_fit(update(hurdle, hurdle = . ~ . + age), freq ~ x + zone, sev ~ x, hurdle = ~ x + age)
+  expect_same_fit(
+    update(hurdle, hurdle = . ~ . + age), freq ~ x + zone, sev ~ x, hurdle = ~ x + age
+  )
   expect_equal(coef(update(hurdle, hurdle = NULL)), coef(fit))
   swapped <- update(hurdle, hurdle = NULL, inflation = ~1, evaluate = FALSE)
   expect_identical(intersect(names(swapped), c("hurdle", "inflation")), "inflation")
 })
 
 test_that("other arguments are replaced unevaluated, or removed", {
-  changed <- update(fit, sev_family = "lognormal", subset = age > 30, exposure = NULL, weights = NULL)
-  direct <- copulaCRM(freq ~ x + zone, sev ~ x, policies, sev_family = "lognormal", subset = age > 30)
+  changed <- update(
+    fit, sev_family = "lognormal", subset = age > 30, exposure = NULL, weights = NULL
+  )
+  direct <- copulaCRM(
+    freq ~ x + zone, sev ~ x, policies, sev_family = "lognormal", subset = age > 30
+  )
   expect_equal(coef(changed), coef(direct))
   expect_equal(coef(eval(update(fit, evaluate = FALSE))), coef(fit))
 })
