@@ -70,8 +70,8 @@ count's quantile residual \code{.count.resid}.
 }
 }
 \description{
-Methods for the generics \code{tidy()}, \code{glance()} and \code{augment()} of the generics package, which broom
-exports too.
+Methods for the generics \code{tidy()}, \code{glance()} and \code{augment()} of the generics package, which
+broom exports too.
 }
 \examples{
 \dontshow{if (requireNamespace("generics", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

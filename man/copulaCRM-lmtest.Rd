@@ -14,7 +14,8 @@ waldtest.copulaCRM(object, ..., vcov = NULL, test = "Chisq", name = NULL)
 \item{object}{A fit from \code{\link[=copulaCRM]{copulaCRM()}}.}
 
 \item{...}{Further fits, or changes to the one before: a formula for \code{\link[=update.copulaCRM]{update.copulaCRM()}}, or the
-names or numbers of terms to drop from the frequency part. By default, all of those are dropped.}
+names or numbers of terms to drop from the frequency part. By default, all of those are
+dropped.}
 
 \item{name}{A function that labels a fit, or \code{NULL} for its formulas and kind.}
 
@@ -34,8 +35,8 @@ coefficients that one of them holds \code{fixed}.
 \details{
 lmtest always refers to the plain chi-squared distribution. That is wrong where the smaller model
 lies on a boundary, as independence, the Poisson and the Gaussian copula do: use
-\code{\link[=anova.copulaCRM]{anova.copulaCRM()}} or \code{\link[=crm_test_dependence]{crm_test_dependence()}} for those. \code{waldtest()} refuses fits with different
-families, links or copulas.
+\code{\link[=anova.copulaCRM]{anova.copulaCRM()}} or \code{\link[=crm_test_dependence]{crm_test_dependence()}} for those. \code{waldtest()} refuses fits with
+different families, links or copulas.
 }
 \examples{
 \dontshow{if (requireNamespace("lmtest", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

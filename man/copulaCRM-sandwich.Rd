@@ -22,8 +22,8 @@ that has a standard error. \code{bread()} returns their \code{\link[=vcov]{vcov(
 \description{
 With these methods \code{sandwich::sandwich(fit)} equals \code{vcov(fit, type = "sandwich")}, and
 \code{sandwich::vcovCL(fit, cluster)} equals \code{vcov(fit, cluster = cluster)}. They also open sandwich's
-other estimators, such as clustering in two ways at once. Coefficients that have no standard error
-are left out, as aliased ones are for \code{\link[=glm]{glm()}}.
+other estimators, such as clustering in two ways at once. Coefficients that have no standard
+error are left out, as aliased ones are for \code{\link[=glm]{glm()}}.
 }
 \details{
 Give \code{cluster} as a vector or data frame with a row for each policy, such as columns of

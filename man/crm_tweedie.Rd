@@ -76,6 +76,8 @@ other common model, in which longer exposure also means larger amounts.
 
 The power is sought between 1.01 and 1.99. The likelihood is that of the totals, so do not
 compare it, or its AIC, with that of \code{\link[=copulaCRM]{copulaCRM()}} or \code{\link[=crm_average]{crm_average()}}, which see more.
+\code{\link[=crm_loglik]{crm_loglik()}} and \code{\link[=crm_density]{crm_density()}} take single claims, not totals, and score them under the
+Poisson-gamma model.
 }
 \examples{
 \dontshow{if (requireNamespace("mgcv", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -51,24 +51,27 @@ Four views of how well a fit describes its data, one for each part of the model.
 square-root scale. Bars should end near zero, within the dotted lines at about two standard
 errors. Once a fitted number passes 10,000, only the gaps between the bars and zero are drawn.
 The last bar holds all higher counts.
-\item \code{"qq"}: the amounts' quantile \link[=residuals.crm_model]{residuals} against normal quantiles, with
-a pointwise 95\% band. Points above the line on the right mean that the fitted tail is too light.
+\item \code{"qq"}: the amounts' quantile \link[=residuals.crm_model]{residuals} against normal quantiles,
+with a pointwise 95\% band. Points above the line on the right mean that the fitted tail is too
+light.
 \item \code{"means"}: the mean amount of the policies with each count, and its 95\% interval, beside what
-the fit expects of the same policies given their counts, and what the same margins fitted under
-independence expect. It shows \code{rho1}. Rare counts are pooled.
-\item \code{"pairs"}: the normal scores of neighbouring claims of one policy, under the fitted margin, with
-the mean of the later by tenths of the earlier. It shows \code{rho2}. The title gives their
-correlation and that of their quantile residuals, which is near 0 if the copula accounts for it.
+the fit expects of the same policies given their counts, and what the same margins fitted
+under independence expect. It shows \code{rho1}. Rare counts are pooled.
+\item \code{"pairs"}: the normal scores of neighbouring claims of one policy, under the fitted margin,
+with the mean of the later by tenths of the earlier. It shows \code{rho2}. The title gives their
+correlation and that of their quantile residuals, which is near 0 if the copula accounts for
+it.
 }
 
 Weights count repeated policies. With \code{censored_at} or \code{truncated_at}, both sides of each
 comparison describe claims as they are recorded, and capped amounts get a random score beyond
 their cap.
 
-To stay quick and legible, the QQ plot thins its centre to about 500 points and keeps the 100 most
-extreme on each side, and more than 2,000 pairs are shown as shaded cells. Where a point of
-\code{"means"} has more than 200 distinct policies (40 under truncation), its fitted value comes from a
-systematic sample of that many, as does a rootogram of more than 1,000 distinct truncated policies.
+To stay quick and legible, the QQ plot thins its centre to about 500 points and keeps the 100
+most extreme on each side, and more than 2,000 pairs are shown as shaded cells. Where a point of
+\code{"means"} has more than 200 distinct policies (40 under truncation), its fitted value comes from
+a systematic sample of that many, as does a rootogram of more than 1,000 distinct truncated
+policies.
 }
 \examples{
 fit <- copulaCRM(freq ~ class, sev ~ class, massachusetts_portfolio(50000, seed = 1)) # synthetic

@@ -38,10 +38,10 @@ the distribution is the one \strong{given its policy's count and earlier amounts
 check the copula as well as the margin. Unknown amounts are integrated out. Both tails are
 computed on the log scale, so an outlier gets a large residual and not an infinite one.
 
-With \code{censored_at} or \code{truncated_at} the distributions are those of what is recorded. The residual
-of a capped amount is drawn at random from beyond its cap. An amount that equals its truncation
-point is the least possible, and has the residual \code{-Inf}. The response residual then compares
-the part of each loss that lies between the two limits with its expectation.
+With \code{censored_at} or \code{truncated_at} the distributions are those of what is recorded. The
+residual of a capped amount is drawn at random from beyond its cap. An amount that equals its
+truncation point is the least possible, and has the residual \code{-Inf}. The response residual then
+compares the part of each loss that lies between the two limits with its expectation.
 
 A policy has one residual whatever its weight. The estimates are taken as true, so a formal test
 of normality on these residuals is only approximate.
