@@ -91,6 +91,8 @@ open_panel <- function(x, y, given, note, ...) {
   settings <- utils::modifyList(
     list(x = range(x), y = range(y, finite = TRUE), type = "n", ...), given
   )
+  saved <- options(scipen = max(getOption("scipen", 0L), 5L))
+  on.exit(options(saved))
   do.call(graphics::plot.default, settings, quote = TRUE)
   graphics::mtext(note, line = 0.25, cex = 0.85 * graphics::par("cex"))
 }
@@ -183,7 +185,7 @@ draw_pairs <- function(data, given) {
     graphics::points(data$first, data$second, pch = 20L, cex = 0.6, col = shade)
   }
   graphics::abline(h = 0, v = 0, lty = 3L)
-  if (nrow(data) >= 50L) {
+  if (nrow(data) >= 200L) {
     data <- data[order(data$first), ]
     tenth <- ceiling(10 * mid_shares(data$weight))
     sums <- rowsum(data$weight * cbind(1, data$first, data$second), tenth)
