@@ -26,8 +26,12 @@ new_condition <- function(class, kind, templates, env) {
 }
 
 format_lines <- function(templates, env = parent.frame()) {
-  lines <- vapply(templates, cli::format_inline, "", .envir = env, USE.NAMES = FALSE)
-  cli::ansi_strip(lines)
+  lines <- as.character(templates)
+  # cli takes milliseconds a line, so plain lines pass it by.
+  for (i in grep("{", lines, fixed = TRUE)) {
+    lines[i] <- cli::ansi_strip(cli::format_inline(lines[i], .envir = env))
+  }
+  lines
 }
 
 # "3, 8, 12, 20, 21 and 95 more": the first offenders of a message.

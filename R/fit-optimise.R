@@ -111,7 +111,7 @@ climb <- function(objective, state, information, newton, free, control, rough) {
   }
   budget <- min(30L, max(control$maxit - state$evaluations, 0L))
   coordinates <- round_coordinates(objective, state$at$w, information, free, newton$step)
-  result <- run_optim(objective, state$at, coordinates, budget, if (rough) 0.05 else 1e-4)
+  result <- run_optim(objective, state$at, coordinates, budget, if (rough) 0.2 else 1e-4)
   result$evaluations <- result$evaluations + state$evaluations
   result
 }

@@ -27,18 +27,19 @@ void cell_terms(const Portfolio& portfolio, const Point& point, const Execution&
     family.log_positives(log_means_with_claims.size(), log_means_with_claims.data(),
                          log_positives.data());
 
-    std::vector<Term> terms;
-    terms.reserve(size);
+    std::vector<Term> terms(size);
     const Dual* log_positive = log_positives.data();
     for (std::size_t i = 0; i < size; ++i) {
       const double eta = predictors[i].zero;
-      if (counts[i] == 0) {
-        terms.push_back(portfolio.zeros.without_claims(log_probabilities[i], eta));
+      if (portfolio.zeros.is_plain()) {
+        terms[i].add(kByCount, 1, log_probabilities[i]);
+      } else if (counts[i] == 0) {
+        terms[i] = portfolio.zeros.without_claims(log_probabilities[i], eta);
       } else {
-        terms.push_back(portfolio.zeros.with_claims(log_probabilities[i], *log_positive, eta));
+        terms[i] = portfolio.zeros.with_claims(log_probabilities[i], *log_positive, eta);
         if (portfolio.zeros.rescales()) ++log_positive;
       }
-      terms.back().by[kByCount] *= predictors[i].log_mean_slope;
+      terms[i].by[kByCount] *= predictors[i].log_mean_slope;
     }
     sink(block, begin, end, terms.data());
   };

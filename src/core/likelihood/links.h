@@ -30,6 +30,7 @@ class ZeroModel {
  public:
   explicit ZeroModel(const std::string& kind = "plain", const std::string& link = "logit");
 
+  bool is_plain() const { return kind_ == Kind::kPlain; }
   bool has_predictor() const { return kind_ == Kind::kHurdle || kind_ == Kind::kInflation; }
   bool is_truncated() const { return kind_ == Kind::kTruncated; }
   // Whether with_claims() reads `log_positive`.

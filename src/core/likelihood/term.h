@@ -20,11 +20,17 @@ constexpr int kTermSlopes = kByDf + 1;
 
 struct Term {
   double value = 0;
-  std::array<double, kTermSlopes> by{};
+  alignas(16) std::array<double, kTermSlopes> by{};
 
   // Adds `weight` times the slopes of `x`, for the margin that starts at `margin`.
   void add_slopes(int margin, double weight, const Dual& x) {
-    for (int i = 0; i < kSlopes; ++i) by[margin + i] += weight * x.slope[i];
+    // Spelt out, and read before it is written, so that the compiler can pair the operations.
+    const std::array<double, kSlopes> slope = x.slope;
+    double* target = by.data() + margin;
+    target[0] += weight * slope[0];
+    target[1] += weight * slope[1];
+    target[2] += weight * slope[2];
+    target[3] += weight * slope[3];
   }
   void add_slopes(int margin, double weight, const Latent& x) {
     add_slopes(margin, weight, x.score);
@@ -36,7 +42,8 @@ struct Term {
   }
   void add(double weight, const Term& other) {
     value += weight * other.value;
-    for (int i = 0; i < kTermSlopes; ++i) by[i] += weight * other.by[i];
+    const std::array<double, kTermSlopes> slopes = other.by;
+    for (int i = 0; i < kTermSlopes; ++i) by[i] += weight * slopes[i];
   }
 };
 

@@ -32,6 +32,19 @@ Dual PanjerCount::log_probability(int count, double log_mean) const {
   return result;
 }
 
+// Nearly every policy has no claims, which for a Poisson count takes one exponential.
+void PanjerCount::log_probabilities(std::size_t size, const int* counts, const double* log_means,
+                                    Dual* out) const {
+  for (std::size_t i = 0; i < size; ++i) {
+    if (counts[i] == 0 && dispersion_.value == 0) {
+      const double mean = std::exp(log_means[i]);
+      out[i] = Dual::variable(-mean, 0, -mean);
+    } else {
+      out[i] = log_probability(counts[i], log_means[i]);
+    }
+  }
+}
+
 Dual PanjerCount::log_positive(double log_mean) const {
   if (log_mean < -600) return Dual::variable(log_mean, 0);
   return log1m_exp(-recursion(log_mean).hazard);

@@ -14,6 +14,8 @@ class PanjerCount : public CountFamily {
   Dual log_probability(int count, double log_mean) const final;
   Dual log_positive(double log_mean) const final;
   void ladder(int first, int last, double log_mean, Dual* out) const final;
+  void log_probabilities(std::size_t size, const int* counts, const double* log_means,
+                         Dual* out) const final;
 
  private:
   // P(N = 0) is exp(-hazard), and P(N = n) / P(N = n - 1) is exp(log_rate) growth(n).

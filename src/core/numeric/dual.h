@@ -14,15 +14,17 @@ constexpr int kSlopes = 4;
 constexpr int kMaxParameters = kSlopes - 1;
 
 struct Dual {
+  // First and aligned, so that copies and arithmetic move the slopes in the same pairs.
+  alignas(16) std::array<double, kSlopes> slope{};
   double value = 0;
-  std::array<double, kSlopes> slope{};
 
   Dual() = default;
   Dual(double constant) : value(constant) {}  // Implicit, so that constants mix with variables.
 
   static Dual variable(double value, int slot, double slope = 1) {
     Dual result(value);
-    result.slope[slot] = slope;
+    result.slope = {slot == 0 ? slope : 0, slot == 1 ? slope : 0, slot == 2 ? slope : 0,
+                    slot == 3 ? slope : 0};
     return result;
   }
 };

@@ -94,10 +94,14 @@ NormalInterval normal_interval(double lower, double upper) {
     return {mirrored.log_probability, -mirrored.by_upper, -mirrored.by_lower};
   }
   if (upper > -20) {
-    const bool bounded = lower > -kInfinity;
-    const double probability = normal_cdf(upper) - (bounded ? normal_cdf(lower) : 0);
-    return {std::log(probability), bounded ? -normal_density(lower) / probability : 0,
-            normal_density(upper) / probability};
+    // Each tail is its density times Mills' ratio, and the densities are needed anyway.
+    const double at_lower = lower > -kInfinity ? normal_density(lower) : 0;
+    const double at_upper = normal_density(upper);
+    const double below = at_lower > 0 ? at_lower * mills_ratio(-lower) : 0;
+    const double beyond = at_upper > 0 ? at_upper * mills_ratio(std::abs(upper)) : 0;
+    const double probability = (upper > 0 ? 1 - beyond : beyond) - below;
+    const double inverse = 1 / probability;
+    return {std::log(probability), -at_lower * inverse, at_upper * inverse};
   }
   const double log_upper = normal_log_cdf(upper);
   if (lower == -kInfinity) return {log_upper, 0, normal_hazard(-upper)};
