@@ -1,0 +1,104 @@
+# The real portfolios, against the maxima that a dense-matrix implementation found.
+
+real_fit <- function(portfolio, ...) {
+  rating <- ~ class + territory
+  entities <- ~ EntityType + LnCoverage + lnDeduct
+  arguments <- switch(portfolio,
+    massachusetts = list(update(rating, freq ~ .), update(rating, sev ~ .), by = "policy"),
+    claimants = list(rating, update(rating, sev ~ .), by = "policy", zero_truncated = TRUE),
+    wisconsin = list(
+      update(entities, Freq ~ .), update(entities, Claim ~ .),
+      by = c("PolicyNum", "Year"), mismatch = "recount"
+    ),
+    fremtpl = list(
+      ClaimNb ~ log(DriverAge) + CarAge + Gas + log(Density), ClaimAmount ~ log(DriverAge) + Gas,
+      by = "PolicyID", exposure = quote(Exposure)
+    ),
+    fremtpl2 = list(
+      ClaimNb ~ log(DrivAge) + log(BonusMalus) + VehGas + log(Density),
+      ClaimAmount ~ log(DrivAge) + log(BonusMalus),
+      by = "IDpol", exposure = quote(Exposure), mismatch = "keep"
+    )
+  )
+  tables <- if (portfolio == "claimants") {
+    list(data = real_data("massachusetts-claimants"))
+  } else {
+    lapply(c(data = "-policies", claims = "-claims"), function(x) real_data(paste0(portfolio, x)))
+  }
+  suppressMessages(suppressWarnings(do.call(copulaCRM, c(arguments, tables, list(...)))))
+}
+
+reference_fit <- function(name) {
+  rows <- reference_table("fits")
+  rows <- rows[rows$fit == name, ]
+  terms <- rows$term != "logLik"
+  list(
+    estimate = stats::setNames(rows$estimate, rows$term)[terms], error = rows$std_error[terms],
+    loglik = rows$estimate[!terms]
+  )
+}
+
+skewed <- list(freq_family = "negbin", sev_family = "lognormal")
+reference_calls <- list(
+  massachusetts = list("massachusetts"),
+  "massachusetts-t" = list("massachusetts", copula = "t", fixed = c(df = 5)),
+  "massachusetts-lognormal" = c("massachusetts", skewed),
+  claimants = list("claimants"),
+  wisconsin = c("wisconsin", skewed),
+  "wisconsin-pareto" = list("wisconsin", freq_family = "negbin", sev_family = "pareto"),
+  fremtpl = list("fremtpl"),
+  fremtpl2 = c("fremtpl2", skewed)
+)
+
+for (name in names(reference_calls)) {
+  test_that(paste(name, "matches the reference fit"), {
+    fit <- do.call(real_fit, reference_calls[[name]])
+    expected <- reference_fit(name)
+    terms <- names(expected$estimate)
+    expect_true(fit$converged)
+    expect_identical(names(which(fit$status != "fixed")), terms)
+    expect_lt(abs(logLik(fit) - expected$loglik), 0.01)
+    expect_lt(max(abs(coef(fit)[terms] - expected$estimate) / expected$error), 0.02)
+    expect_close(sqrt(diag(vcov(fit)))[terms], expected$error, 0.02)
+  })
+}
+
+test_that("Wisconsin with gamma amounts has the reference's maximum, and a higher one", {
+  expected <- reference_fit("wisconsin-gamma")
+  local <- real_fit("wisconsin", start = signif(expected$estimate * c(rep(1, 18), 1.1), 3))
+  expect_lt(abs(logLik(local) - expected$loglik), 0.01)
+  expect_equal(coef(local), expected$estimate, tolerance = 1e-4)
+  expect_equal(local$status[["rho2"]], "limit")
+
+  fit <- real_fit("wisconsin")
+  expect_true(fit$converged)
+  expect_gt(c(logLik(fit)), expected$loglik + 1000)
+  policies <- real_data("wisconsin-policies")
+  claims <- real_data("wisconsin-claims")
+  key <- function(table) paste(table$PolicyNum, table$Year)
+  amounts <- split(claims$Claim, factor(key(claims), key(policies)))
+  x <- stats::model.matrix(~ EntityType + LnCoverage + lnDeduct, policies)
+  dense <- mapply(
+    dense_log_density, lengths(amounts), amounts, exp(x %*% coef(fit)[1:8]),
+    exp(x %*% coef(fit)[9:16]),
+    MoreArgs = list(b = coef(fit)[17:19])
+  )
+  expect_lt(abs(logLik(fit) - sum(dense)), 1e-4)
+})
+
+for (portfolio in c("massachusetts", "wisconsin", "claimants", "fremtpl", "fremtpl2")) {
+  test_that(paste("every amount family converges on", portfolio), {
+    fits <- lapply(stats::setNames(nm = family_names("amount")), function(family) {
+      real_fit(portfolio, sev_family = family, control = crm_control(lean = TRUE))
+    })
+    expect_true(all(vapply(fits, `[[`, NA, "converged")))
+    expect_false(is.unsorted(vapply(fits[c("pareto", "burr", "gb2")], logLik, 0)))
+  })
+}
+
+test_that("the cap raises the claimants' mean amount", {
+  capped <- real_fit("claimants", censored_at = 25000)
+  expect_true(capped$converged)
+  expect_equal(capped$totals[["capped"]], 1090)
+  expect_gt(coef(capped)[["sev_(Intercept)"]], reference_fit("claimants")$estimate[["sev_(Intercept)"]])
+})
