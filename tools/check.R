@@ -1,0 +1,22 @@
+# Builds the tarball with its vignettes, and runs R CMD check --as-cran on it. Any error, warning or
+# note fails. It needs pandoc and qpdf.
+#   Rscript tools/check.R [options of R CMD check]
+
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+source(file.path(dirname(gsub("~+~", " ", script, fixed = TRUE)), "setup.R"))
+install_missing(dependencies(c("Imports", "LinkingTo", "Suggests")))
+
+folder <- tempfile("check")
+dir.create(folder)
+setwd(folder)
+own_flags <- system2(file.path(R.home("bin"), "R"), c("CMD", "config", "CXX17FLAGS"), stdout = TRUE)
+Sys.setenv(
+  # These two ask servers, and would note that the package is new.
+  "_R_CHECK_CRAN_INCOMING_" = "false", "_R_CHECK_SYSTEM_CLOCK_" = "false",
+  # Debugging symbols and these flags come from how R itself was built.
+  "_R_SHLIB_STRIP_" = "true", "_R_CHECK_COMPILATION_FLAGS_KNOWN_" = own_flags
+)
+run_r("CMD", "build", checkout)
+run_r("CMD", "check", "--as-cran", "--no-manual", commandArgs(trailingOnly = TRUE), Sys.glob("*.tar.gz"))
+status <- grep("^Status:", readLines(file.path("copulaCRM.Rcheck", "00check.log")), value = TRUE)
+if (!identical(status, "Status: OK")) stop("R CMD check ended with ", status, call. = FALSE)
