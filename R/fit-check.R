@@ -10,8 +10,7 @@ natural_estimates <- function(problem, optimum) {
   coefficients <- recentre(problem, at$coefficients, -1)
   coefficients[status == "aliased"] <- NA
   if (isTRUE(status["rho2"] == "unidentified")) {
-    floor <- rho2_floor(coefficients[["rho1"]], problem$spec$correlation, problem$claims)
-    coefficients[["rho2"]] <- max(coefficients[["rho1"]]^2, floor + (floor > 0 && problem$spec$correlation == "ar1") * 1e-6)
+    coefficients[["rho2"]] <- neutral_rho2(coefficients[["rho1"]], problem)
   }
 
   slope <- ifelse(free, at$slope, 0)
@@ -33,12 +32,23 @@ natural_estimates <- function(problem, optimum) {
   inverse <- invert_information(optimum$information[free, free, drop = FALSE], unit_sizes(problem)[free])
   vcov <- to_natural(inverse$covariance)
   undetermined <- names(free)[free][inverse$undetermined]
-  if (inverse$singular) vcov[undetermined, ] <- vcov[, undetermined] <- NA
+  # A regression coefficient that runs to infinity is a limit, as in glm(), and no failure.
+  singular <- inverse$singular || any(undetermined %in% names(spec_domains(problem$spec)))
+  if (singular) vcov[undetermined, ] <- vcov[, undetermined] <- NA
   list(
     coefficients = coefficients, status = status, vcov = vcov, undetermined = undetermined,
     finite_vcov = if (length(undetermined)) to_natural(inverse$finite),
-    singular = inverse$singular || any(undetermined %in% names(spec_domains(problem$spec)))
+    singular = singular
   )
+}
+
+# No dependence among the amounts beyond the count's, as far as the structure allows.
+neutral_rho2 <- function(rho1, problem) {
+  if (above_floor(rho1, rho1^2, problem$spec$correlation, problem$claims)) {
+    return(rho1^2)
+  }
+  floor <- rho2_floor(rho1, problem$spec$correlation, problem$claims)
+  floor + 1e-6 * (1 - floor)
 }
 
 # How far a unit of each working coordinate moves a policy's log mean, log odds or shape. It is 0

@@ -9,22 +9,26 @@
 # that are not pressed against the box.
 maximise <- function(objective, w, free, control, rough = FALSE) {
   state <- list(at = objective$evaluate(w), evaluations = 0L, settled = FALSE)
+  near <- if (rough) 0.1 else max(1e-6, control$tolerance)
   stalls <- 0L
   repeat {
-    last_round <- state$evaluations >= control$maxit || stalls >= 2L
-    precise <- !rough && (state$settled || last_round)
+    last_round <- state$evaluations >= control$maxit | stalls >= 2L
+    precise <- !rough & (state$settled | last_round)
     information <- objective$information(state$at$w, free, central = precise)
     newton <- newton_step(objective, state$at, information, free)
     trace_fit(control, state, newton$gain)
-    if (newton$gain < (if (rough) 0.1 else max(1e-6, control$tolerance)) && (rough || precise)) {
+    if (newton$gain < near) {
       state$at <- polish(objective, state$at, information, free, control$tolerance)
+      state$settled <- TRUE
+      if (precise) break
+    } else if (last_round) {
       break
+    } else {
+      before <- state$at$value
+      state <- climb(objective, state, information, newton, free, control, rough)
+      stalls <- if (state$at$value > before + 1e-9) 0L else stalls + 1L
     }
-    if (last_round) break
-    before <- state$at$value
-    state <- climb(objective, state, information, newton, free, control, rough)
     if (rough && state$settled) break
-    stalls <- if (state$at$value > before + 1e-9) 0L else stalls + 1L
   }
   newton <- newton_step(objective, state$at, information, free)
   list(

@@ -122,7 +122,8 @@ print.crm_model <- function(x, digits = max(3L, getOption("digits") - 3L), ...) 
 
 print_heading <- function(summary) {
   cat("Collective risk model: ", summary$description, "\n\nCall:\n", sep = "")
-  print(summary$call)
+  # A refit's call can hold a user's whole family.
+  print(as.call(lapply(summary$call, function(x) if (inherits(x, "crm_family")) x$label else x)))
 }
 
 print_totals <- function(totals, dropped) {
