@@ -43,6 +43,9 @@ residual of a capped amount is drawn at random from beyond its cap. An amount th
 truncation point is the least possible, and has the residual \code{-Inf}. The response residual then
 compares the part of each loss that lies between the two limits with its expectation.
 
+Truncated policies, and the amounts that follow a capped one, take numerical integrals. Their
+time grows with the square of a policy's number of claims, and is far longer under a t copula.
+
 A policy has one residual whatever its weight. The estimates are taken as true, so a formal test
 of normality on these residuals is only approximate.
 }
