@@ -87,6 +87,24 @@ test_that("recorded counts have a distribution, which under independence is the 
   expect_close(sum(many), 1, 1e-8)
 })
 
+test_that("few recorded claims may hide many small ones, on the far side of a deep valley", {
+  cases <- list(c(12, -0.7, 0.6, 36), c(30, -0.5, 0.5, 2), c(12, -0.9, 0.81, 2), c(60, 0.1, 0.9, 300))
+  for (case in cases) {
+    b <- c(shape = 0.8, rho1 = case[2], rho2 = case[3])
+    counts <- crm_density(single_model(b, mean = case[1]), 0:150, truncated_at = case[4])
+    expect_close(sum(counts), 1, 1e-8)
+    expected <- dense_recorded(NA, case[4], Inf, b, case[1], most = 150)
+    expect_close(counts[2], expected * (1 - exp(-case[1])), 1e-7)
+  }
+})
+
+test_that("a zero-truncated count is conditioned on a recorded claim, however rare one is", {
+  for (rho in list(c(rho1 = 0, rho2 = 0.3, df = 5), c(rho1 = 0.2, rho2 = 0.99))) {
+    model <- single_model(c(shape = 0.8, rho), mean = 0.01, zero_truncated = TRUE)
+    expect_close(sum(crm_density(model, 1:25, truncated_at = 45000)), 1, 1e-7)
+  }
+})
+
 as_recorded <- function(policies, d, u) {
   policies$d <- d
   policies$u <- u

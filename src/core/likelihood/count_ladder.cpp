@@ -54,6 +54,10 @@ bool CountLadder::extend() {
 std::size_t CountLadder::step_above(double score) {
   while (edges_.back().score.value <= score && reaches(edges_.size() - 1)) {
   }
+  return known_step_above(score);
+}
+
+std::size_t CountLadder::known_step_above(double score) const {
   const auto is_below = [score](const Latent& edge) { return edge.score.value <= score; };
   return std::partition_point(edges_.begin() + 1, edges_.end(), is_below) - (edges_.begin() + 1);
 }

@@ -53,6 +53,8 @@ class CountLadder {
 
   // The first step whose upper edge exceeds `score`, or one past the last step.
   std::size_t step_above(double score);
+  // The same among the steps computed so far.
+  std::size_t known_step_above(double score) const;
 
  private:
   bool extend();

@@ -69,19 +69,23 @@ void FactorIntegral::add_edge_slopes(std::size_t i, double w, double y, double b
 }
 
 // The sum over the counts of P(count | w) times the chance that just its extra claims are small.
-// `log_small` is log P(an amount is small | w), with slope 0 in its standardised score.
-FactorSum FactorIntegral::over_counts(double w, const Dual& log_small, double log_large,
+// `log_small` and `log_large` are the log probabilities that an amount is small or not given w,
+// with slope 0 in the standardised truncation point.
+FactorSum FactorIntegral::over_counts(double w, const Dual& log_small, const Dual& log_large,
                                       double log_negligible) {
   // A binomial probability is at most 1, which bounds every count's weight.
-  const double log_ceiling = ladder_.recorded() > 0 ? -ladder_.recorded() * log_large : 0;
+  const double log_ceiling = ladder_.recorded() > 0 ? -ladder_.recorded() * log_large.value : 0;
   std::size_t i = 0;
   if (ladder_.is_open() && log_negligible > -kInfinity) {
     const double reach = std::sqrt(2 * std::max(log_ceiling - log_negligible, 0.0));
-    if (standard_edge(1, w) < -reach)
-      i = ladder_.step_above((load_.a * w - reach * load_.s) / scale_);
+    if (standard_edge(1, w) < -reach) {
+      i = ladder_.known_step_above((load_.a * w - reach * load_.s) / scale_);
+    }
   }
 
   FactorSum sum;
+  // A policy that shows few claims may have had few, or many that were nearly all small.
+  if (ladder_.is_open()) sum.log_envelope = log_ceiling;
   Edge upper;
   double previous_weight = -kInfinity;
   for (; ladder_.reaches(i); ++i) {
@@ -89,7 +93,10 @@ FactorSum FactorIntegral::over_counts(double w, const Dual& log_small, double lo
     if (ladder_.is_open() && ladder_.unrecorded(i) > 0) {
       log_weight = ladder_.log_ways(i) + ladder_.unrecorded(i) * log_small;
     }
-    if (policy_.any_recorded) log_weight = log1m_exp(log_weight);
+    if (policy_.any_recorded) {
+      log_weight = log_large.value < -50 ? log_large + std::log(ladder_.unrecorded(i))
+                                         : log1m_exp(log_weight);
+    }
     // The log weights are concave in the count, so once they fall they keep falling.
     const double rest = log_weight.value < previous_weight ? log_weight.value : log_ceiling;
     previous_weight = policy_.any_recorded ? -kInfinity : log_weight.value;
@@ -135,10 +142,12 @@ FactorSum FactorIntegral::at(double w, double log_negligible) {
   const bool truncated = ladder_.is_open();
   const double small = truncated ? standard(policy_.truncation) : 0;
   const Dual log_small = truncated ? normal_log_cdf(Dual::variable(small, 0)) : Dual();
-  const double log_large = ladder_.recorded() > 0 ? normal_log_cdf(-small) : 0;
+  const bool shows_any = ladder_.recorded() > 0 || policy_.any_recorded;
+  const Dual log_large = shows_any ? normal_log_cdf(-Dual::variable(small, 0)) : Dual();
 
   FactorSum sum = over_counts(w, log_small, log_large, log_negligible - log_given);
   sum.log_scale += log_given;
+  sum.log_envelope += log_given;
   sum.sums[kOfScaleSquared] = sum.mass * scale_ * scale_;
   sum.sums[kOfScaleFactor] = sum.mass * scale_ * w;
   sum.sums[kOfR] = sum.mass * k * centre * w / c;
@@ -198,14 +207,14 @@ FactorSum FactorIntegral::over_steep_steps(double centre, double smooth_sd, doub
   for (const double direction : {1.0, -1.0}) {
     double w = centre;
     for (int panel = 0;; ++panel) {
-      if (panel == kMaxPanels) return {0, kNaN, {}};
+      if (panel == kMaxPanels) return {0, kNaN, {}, 0};
       const double half = panel_width(w, direction, smooth_sd) / 2;
       double height = -kInfinity;
       for (std::size_t i = 0; i < rule.nodes.size(); ++i) {
         const FactorSum point = at(w + direction * half * (1 + rule.nodes[i]), peak - depth);
         sum.add(point, half * rule.weights[i]);
-        height = point.log_mass();
-        peak = std::max(peak, height);
+        peak = std::max(peak, point.log_mass());
+        height = std::max(point.log_mass(), point.log_envelope);
       }
       if (!(height > peak - depth)) break;
       w += 2 * direction * half;

@@ -69,7 +69,8 @@ class FactorIntegral {
   double add_sliver(std::size_t i, double w, double log_factor, FactorSum& sum) const;
   void add_edge_slopes(std::size_t i, double w, double y, double by_y, FactorSum& sum) const;
   FactorSum at(double w, double log_negligible);
-  FactorSum over_counts(double w, const Dual& log_small, double log_large, double log_negligible);
+  FactorSum over_counts(double w, const Dual& log_small, const Dual& log_large,
+                        double log_negligible);
   FactorSum over_steep_steps(double centre, double smooth_sd, double depth);
   double panel_width(double w, double direction, double smooth_sd);
 

@@ -1,5 +1,5 @@
-// Integrals over the whole line of a positive function with one hump, in log scale, together with
-// the expectations of other quantities under it.
+// Integrals over the whole line of a positive function, in log scale, together with the
+// expectations of other quantities under it.
 #ifndef COPULACRM_CORE_NUMERIC_MARCHING_H_
 #define COPULACRM_CORE_NUMERIC_MARCHING_H_
 
@@ -17,6 +17,8 @@ struct WeightedSum {
   double log_scale = -kInfinity;
   double mass = 0;
   std::array<double, N> sums{};
+  // For one point of an integrand that may have several humps: a bound on it that has one.
+  double log_envelope = -kInfinity;
 
   double log_mass() const { return log_scale + std::log(mass); }
   double mean(std::size_t i) const { return sums[i] / mass; }
@@ -38,9 +40,9 @@ struct WeightedSum {
 };
 
 // The trapezoid rule, which converges geometrically for smooth integrands. It walks outwards from
-// `centre`, uphill if need be, until the integrand is below exp(-depth) of its peak. The step is
-// halved while dropping every second point would move the result by more than `tolerance`; the
-// result's own error is then between the square and the fourth power of that.
+// `centre`, uphill if need be, until the integrand and its envelope are below exp(-depth) of its
+// peak. The step is halved while dropping every second point would move the result by more than
+// `tolerance`; the result's own error is then between the square and the fourth power of that.
 //
 // integrand(x, log_negligible) returns a WeightedSum, and may leave out pieces whose logarithm is
 // below log_negligible. The mass is NaN if the walk does not end.
@@ -54,7 +56,7 @@ Sum march(const Integrand& integrand, double centre, double step, double depth, 
       const Sum point = integrand(start + i * stride, peak - depth);
       halves[half].add(point);
       const double height = point.log_mass();
-      if (!(height > peak - depth)) return;
+      if (!(std::max(height, point.log_envelope) > peak - depth)) return;
       peak = std::max(peak, height);
     }
     halves[0].mass = kNaN;
