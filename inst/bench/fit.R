@@ -5,7 +5,9 @@ script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 source(file.path(dirname(script), "helpers.R"))
 
 rating <- list(freq = freq ~ class + territory, sev = sev ~ class + territory)
-joint_fit <- function(portfolio, ...) vcov(copulaCRM(rating$freq, rating$sev, portfolio, ...))
+joint_fit <- function(portfolio, ...) {
+  vcov(copulaCRM(freq ~ class + territory, sev ~ class + territory, portfolio, ...))
+}
 
 # The peers are handed a ready claim table, which is not timed.
 claim_table <- function(portfolio) {
@@ -29,26 +31,6 @@ two_fixest <- function(policies, claims) {
   )
 }
 
-# How far `work` raises the resident memory of a fresh process, C++ included, in megabytes. Only
-# Linux tells.
-peak_megabytes <- function(work, ...) {
-  if (!file.exists("/proc/self/clear_refs") || !requireNamespace("callr", quietly = TRUE)) {
-    return(NA)
-  }
-  environment(work) <- list2env(list(rating = rating), parent = globalenv())
-  callr::r(function(work, arguments) {
-    library(copulaCRM)
-    megabytes <- function(field) {
-      as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
-    }
-    gc()
-    cat("5", file = "/proc/self/clear_refs")
-    before <- megabytes("VmRSS")
-    do.call(work, arguments)
-    megabytes("VmHWM") - before
-  }, list(work, list(...)))
-}
-
 portfolio <- massachusetts_portfolio(1e6, seed = 1)
 policies <- portfolio[c("class", "territory", "freq")]
 claims <- claim_table(portfolio)
@@ -59,7 +41,7 @@ rows <- list(
   result(million, "two glm()", our_time, glm_time, 25),
   result(
     paste0(million, ", megabytes"), "two glm()",
-    peak_megabytes(joint_fit, portfolio), peak_megabytes(two_glms, policies, claims), 4
+    peak_megabytes(joint_fit, portfolio), peak_megabytes(two_glms, policies, claims, rating), 4
   ),
   if (requireNamespace("fixest", quietly = TRUE)) {
     result(million, "fixest", our_time, seconds(function() two_fixest(policies, claims)), 2)

@@ -23,6 +23,25 @@ seconds <- function(work, times = 5L) {
   stats::median(replicate(times, system.time(quietly(work()), gcFirst = TRUE)[["elapsed"]]))
 }
 
+# How far `work` raises the resident memory of a fresh process, C++ included, in megabytes. Only
+# Linux tells. `work` may use nothing but its arguments and the package.
+peak_megabytes <- function(work, ...) {
+  if (!file.exists("/proc/self/clear_refs") || !requireNamespace("callr", quietly = TRUE)) {
+    return(NA)
+  }
+  callr::r(function(work, arguments) {
+    library(copulaCRM)
+    megabytes <- function(field) {
+      as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
+    }
+    gc()
+    cat("5", file = "/proc/self/clear_refs")
+    before <- megabytes("VmRSS")
+    do.call(work, arguments)
+    megabytes("VmHWM") - before
+  }, list(work, list(...)))
+}
+
 # One row of the report. `target` is the least ratio of `peer` to `ours`.
 result <- function(work, peer_name, ours, peer, target = NA) {
   row <- data.frame(
