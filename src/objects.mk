@@ -71,3 +71,4 @@ CORE += core/likelihood/claim_history.o
 CORE += core/likelihood/recorded_law.o
 CORE += core/likelihood/residuals.o
 BINDINGS += bindings-residuals.o
+CORE += core/risk/exact/cells.o

@@ -1,9 +1,7 @@
 #include "core/risk/exact/cell_table.h"
 
 #include <algorithm>
-#include <map>
 #include <numeric>
-#include <set>
 
 namespace crm::exact {
 namespace {
@@ -34,27 +32,6 @@ void compound(const Eigen::ArrayXcd& claim, const std::vector<int>& counts, int 
 }
 
 }  // namespace
-
-Cells::Cells(const PolicyGrid& grid, const Indices& policies) : grid_(grid) {
-  std::set<std::pair<int, int>> corners;
-  std::map<int, std::set<int>> needed;
-  for (const std::size_t policy : policies) {
-    const PolicyGrid::Placement at = grid.place(policy);
-    if (!corners.insert({at.law.first, at.count.first}).second) continue;
-    for (int i = 0; i < at.law.size; ++i) {
-      for (int j = 0; j < at.count.size; ++j) needed[at.law.first + i].insert(at.count.first + j);
-    }
-  }
-  for (const auto& [law, counts] : needed) {
-    columns_.push_back({law, size_, {counts.begin(), counts.end()}});
-    size_ += static_cast<int>(counts.size());
-  }
-}
-
-const Cells::Column* Cells::find(int law) const {
-  return &*std::partition_point(columns_.begin(), columns_.end(),
-                                [law](const Column& column) { return column.law < law; });
-}
 
 bool CellTable::fits(const Cells& cells, const Window& window) {
   return static_cast<double>(cells.size()) * window.columns() <= kMostEntries;
@@ -94,7 +71,7 @@ void CellTable::fill_columns(std::size_t first, std::size_t size, const Executio
   std::vector<ClaimTransform> claims(size);
   parallel_for(size, execution, [&](std::size_t i) {
     claims[i] =
-        ClaimTransform(grid_.law(columns[i].law), grid_.factors(), window_, grid_.resolution());
+        ClaimTransform(columns[i].law, grid_.factors(), window_, grid_.resolution());
     add_excess(columns[i]);
   });
 
@@ -110,14 +87,14 @@ void CellTable::fill_columns(std::size_t first, std::size_t size, const Executio
     values_.middleCols(columns[task / blocks].first_cell, sums[task].cols()) += sums[task];
   }
   for (std::size_t i = 0; i < size; ++i) {
-    if (grid_.law(columns[i].law).has_mean()) continue;
+    if (columns[i].law.has_mean()) continue;
     auto means = values_.block(0, columns[i].first_cell, kMeans, columns[i].counts.size());
     means.row(1) = -means.row(0);
   }
 }
 
 void CellTable::add_excess(const Cells::Column& column) {
-  const ClaimLaw& law = grid_.law(column.law);
+  const ClaimLaw& law = column.law;
   if (!law.has_mean()) return;
   const std::vector<double> weights = grid_.excess().excess_weights(law, window_.cap());
   int cell = column.first_cell;

@@ -4,46 +4,10 @@
 
 #include <vector>
 
+#include "core/risk/exact/cells.h"
 #include "core/risk/exact/claim_transform.h"
-#include "core/risk/exact/policy_grid.h"
 
 namespace crm::exact {
-
-// Which cells some policies need. Those of one law are numbered together, by count node.
-class Cells {
- public:
-  struct Column {
-    int law;
-    int first_cell;
-    std::vector<int> counts;
-  };
-
-  Cells(const PolicyGrid& grid, const Indices& policies);
-
-  const PolicyGrid& grid() const { return grid_; }
-  const std::vector<Column>& columns() const { return columns_; }
-  int size() const { return size_; }
-
-  // Calls visit(first_cell, law_weight, count_stencil) for each law that the policy draws on.
-  template <typename Visit>
-  void around(std::size_t policy, const Visit& visit) const {
-    const PolicyGrid::Placement at = grid_.place(policy);
-    const Column* column = find(at.law.first);
-    for (int i = 0; i < at.law.size; ++i, ++column) {
-      const auto count =
-          std::lower_bound(column->counts.begin(), column->counts.end(), at.count.first);
-      visit(column->first_cell + static_cast<int>(count - column->counts.begin()), at.law.weight[i],
-            at.count);
-    }
-  }
-
- private:
-  const Column* find(int law) const;
-
-  const PolicyGrid& grid_;
-  std::vector<Column> columns_;
-  int size_ = 0;
-};
 
 class CellTable {
  public:

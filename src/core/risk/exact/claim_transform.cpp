@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <unsupported/Eigen/FFT>
+#include <utility>
 
 #include "core/numeric/quadrature.h"
 
@@ -54,6 +55,7 @@ Stencil Lattice::place(double amount, const Window& window) {
 
 // Summed by parts, as 1 - exp(-s step) times the transform of the tail sums: nothing cancels.
 Eigen::ArrayXcd Lattice::take_complement() {
+  if (std::exchange(is_empty_, true)) return Eigen::ArrayXcd::Zero(one_step_.size());
   double tail = 0;
   for (std::size_t i = masses_.size(); i-- > kNodesBelow;) {
     tails_[i - kNodesBelow] = tail * damping_[i];
@@ -72,7 +74,6 @@ Eigen::ArrayXcd Lattice::take_complement() {
 ClaimTransform::ClaimTransform(const ClaimLaw& law, const FactorGrid& factors, const Window& window,
                                const Resolution& resolution)
     : window_(&window),
-      reach_(resolution.last_score() + 1),
       cap_complement_(window.complement_of(window.cap()).head(window.frequencies())) {
   const Flats flats(law.cover);
   const std::vector<double> marks =
@@ -145,14 +146,14 @@ void ClaimTransform::place_points(const ClaimLaw& law, const FactorGrid& factors
 template <typename Factor>
 double ClaimTransform::spread(const FactorNode& node, Lattice& lattice,
                               const Factor& factor) const {
-  const double lowest = node.claim_centre - reach_ * node.claim_spread;
+  const double lowest = node.claim_centre - node.claim_reach * node.claim_spread;
   const double precision = 1 / node.claim_spread;
   double mean = 0;
   for (auto point = std::partition_point(points_.begin(), points_.end(),
                                          [lowest](const Point& p) { return p.score < lowest; });
        point != points_.end(); ++point) {
     const double distance = (point->score - node.claim_centre) * precision;
-    if (distance > reach_) break;
+    if (distance > node.claim_reach) break;
     const double probability = point->weight * precision * normal_density(distance);
     lattice.add(point->place, probability * factor(point->loss));
     mean += probability * point->loss;

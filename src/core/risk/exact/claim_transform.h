@@ -24,6 +24,7 @@ class Lattice {
   static Stencil place(double amount, const Window& window);
 
   void add(const Stencil& at, double mass) {
+    is_empty_ = false;
     double* out = masses_.data() + at.first + kNodesBelow;
     for (int i = 0; i < kStencil; ++i) out[i] += mass * at.weight[i];
   }
@@ -34,6 +35,7 @@ class Lattice {
   struct Fft;
 
   std::unique_ptr<Fft> fft_;
+  bool is_empty_ = true;
   std::vector<double> masses_;
   std::vector<double> damping_;
   std::vector<double> tails_;
@@ -68,7 +70,6 @@ class ClaimTransform {
   double spread(const FactorNode& node, Lattice& lattice, const Factor& factor) const;
 
   const Window* window_ = nullptr;
-  double reach_ = 0;
   std::vector<Point> points_;
   // The scores at which the loss leaves zero, enters and leaves its flat part, and meets the cap.
   double zero_end_ = 0;

@@ -20,9 +20,10 @@ struct FactorNode {
   double weight;
   double claim_centre;
   double claim_spread;
+  double claim_reach;  // Scores more spreads than this from the centre can be neglected.
   double count_centre;
   double count_spread;
-  double count_reach;  // Count scores more spreads than this from the centre can be neglected.
+  double count_reach;
 };
 
 // Both rules are trapezoidal, in W and in log R, and so converge geometrically.

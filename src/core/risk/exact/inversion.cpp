@@ -70,6 +70,11 @@ double Inversion::atoms_above(double x) const {
   return sum;
 }
 
+bool Inversion::hides_ripples(double negligible) const {
+  return !atoms_.empty() && window_.frequencies() < 2 * window_.atom_period() &&
+         atoms_above(Window::kLowest * window_.top()) > 1e-3 * negligible;
+}
+
 double Inversion::atom(double x) const {
   if (atoms_.empty()) return 0;
   const double steps = std::round(x / window_.atom_step());

@@ -25,6 +25,10 @@ class Inversion {
   double mean() const { return capped_mean_ + excess_; }
   double capped_mean() const { return capped_mean_; }
 
+  // Where atoms weigh more than `negligible`, the rest of the distribution ripples at their step.
+  // Frequencies that stop short of the ripple would agree among themselves, and be wrong.
+  bool hides_ripples(double negligible) const;
+
   Estimate above(double x) const;         // P(S > x)
   double atom(double x) const;            // P(S = x), for x > 0
   Estimate stop_loss(double x) const;     // E[max(S - x, 0)]

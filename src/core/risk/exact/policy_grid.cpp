@@ -6,8 +6,7 @@ namespace crm::exact {
 namespace {
 
 constexpr double kCountStep = 0.2;      // In the logarithm of the count's mean.
-constexpr double kLocationStep = 0.12;  // In the logarithm of the location.
-constexpr double kMostLaws = 1e5;
+constexpr std::size_t kMostCovers = 100000;
 constexpr double kMostCountTerms = 2e10;
 constexpr double kMostCountWeights = 4e8;
 
@@ -20,37 +19,33 @@ std::vector<double> take(const std::vector<double>& values, const Indices& membe
 
 }  // namespace
 
+std::map<int, std::vector<double>> locations_by_cover(const Policies& policies, const Indices& members) {
+  std::map<int, std::vector<double>> locations;
+  for (const std::size_t member : members) {
+    locations[policies.cover[member]].push_back(policies.log_location[member]);
+  }
+  return locations;
+}
+
 PolicyGrid::PolicyGrid(const Model& model, const AmountMap& amounts, const Policies& policies,
                        const Indices& members, const Resolution& resolution,
                        const Execution& execution)
-    : policies_(policies),
+    : amounts_(amounts), policies_(policies),
       resolution_(resolution),
       count_axis_(take(policies.log_mean, members), kCountStep, resolution.fineness),
       factors_(model.copula, std::exp(count_axis_.nodes().back()), resolution) {
-  const double last_score = place_laws(amounts, members);
+  const double last_score = last_score_of_means(members);
   excess_.emplace(model.copula, last_score, resolution);
   weigh_counts(model, last_score, execution);
 }
 
-// Returns the normal score that the means of the laws reach.
-double PolicyGrid::place_laws(const AmountMap& amounts, const Indices& members) {
-  std::map<int, std::vector<double>> locations;
-  for (const std::size_t member : members) {
-    locations[policies_.cover[member]].push_back(policies_.log_location[member]);
-  }
+double PolicyGrid::last_score_of_means(const Indices& members) const {
+  if (policies_.covers.size() > kMostCovers) throw TooLarge("more than 100,000 distinct covers");
   double last_score = resolution_.last_score();
-  for (const auto& [cover, values] : locations) {
-    const LocationAxis placed{Axis(values, kLocationStep, resolution_.fineness),
-                              static_cast<int>(laws_.size())};
-    for (const double node : placed.axis.nodes()) {
-      laws_.push_back({&amounts, node, policies_.covers[cover]});
-    }
-    if (static_cast<double>(laws_.size()) > kMostLaws) {
-      throw TooLarge("more than 100,000 combinations of cover and location");
-    }
-    last_score = std::max({last_score, last_score_of_mean(laws_[placed.first_law], resolution_),
-                           last_score_of_mean(laws_.back(), resolution_)});
-    location_axes_.emplace(cover, placed);
+  for (const auto& [cover, locations] : locations_by_cover(policies_, members)) {
+    const auto [lowest, highest] = std::minmax_element(locations.begin(), locations.end());
+    last_score = std::max({last_score, last_score_of_mean(law(cover, *lowest), resolution_),
+                           last_score_of_mean(law(cover, *highest), resolution_)});
   }
   return last_score;
 }
@@ -83,14 +78,6 @@ void PolicyGrid::weigh_counts(const Model& model, double last_score, const Execu
     counts_[i] = {CountWeights(scores[i], factors_, *count_nodes_, resolution_),
                   excess_->expected_counts(scores[i], factors_, *count_nodes_)};
   });
-}
-
-PolicyGrid::Placement PolicyGrid::place(std::size_t policy) const {
-  const LocationAxis& locations = location_axes_.at(policies_.cover[policy]);
-  Placement result{count_axis_.at(policies_.log_mean[policy]),
-                   locations.axis.at(policies_.log_location[policy])};
-  result.law.first += locations.first_law;
-  return result;
 }
 
 }  // namespace crm::exact

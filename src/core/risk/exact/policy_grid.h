@@ -25,47 +25,42 @@ struct Policies {
   std::size_t size() const { return log_mean.size(); }
 };
 
-// Given that it has claims, a policy's transform is smooth in its count mean and its location, even
-// where a cover puts kinks in its quantiles. So transforms are computed in cells, each a count node
-// and a claim law, and interpolated. Each cover has its own axis of locations.
+// The log locations of some policies, by the index of their cover.
+std::map<int, std::vector<double>> locations_by_cover(const Policies& policies, const Indices& members);
+
 class PolicyGrid {
  public:
   struct Count {
     CountWeights weights;
     std::vector<double> expected;  // On the excess grid.
   };
-  struct Placement {
-    Stencil count;
-    Stencil law;
-  };
 
   PolicyGrid(const Model& model, const AmountMap& amounts, const Policies& policies,
              const Indices& members, const Resolution& resolution, const Execution& execution);
 
-  Placement place(std::size_t policy) const;
+  Stencil count_stencil(std::size_t policy) const {
+    return count_axis_.at(policies_.log_mean[policy]);
+  }
+  ClaimLaw law(int cover, double log_location) const {
+    return {&amounts_, log_location, policies_.covers[cover]};
+  }
 
+  const Policies& policies() const { return policies_; }
   const Resolution& resolution() const { return resolution_; }
   const FactorGrid& factors() const { return factors_; }
   const CountNodes& count_nodes() const { return *count_nodes_; }
   const ExcessGrid& excess() const { return *excess_; }
   const Count& count(int node) const { return counts_[node]; }
-  const ClaimLaw& law(int node) const { return laws_[node]; }
 
  private:
-  struct LocationAxis {
-    Axis axis;
-    int first_law;
-  };
-
-  double place_laws(const AmountMap& amounts, const Indices& members);
+  double last_score_of_means(const Indices& members) const;
   void weigh_counts(const Model& model, double last_score, const Execution& execution);
 
+  const AmountMap& amounts_;
   const Policies& policies_;
   Resolution resolution_;
   Axis count_axis_;
   FactorGrid factors_;
-  std::map<int, LocationAxis> location_axes_;
-  std::vector<ClaimLaw> laws_;
   std::optional<CountNodes> count_nodes_;
   std::optional<ExcessGrid> excess_;
   std::vector<Count> counts_;

@@ -51,7 +51,12 @@ void Search::attempt(const Inversion& inversion) {
   }
   found_.limited = {inversion.mean() - found_.stop_loss.value, found_.stop_loss.error};
   noise_ = question_.is_level() ? 0 : kMeanNoise * std::abs(inversion.capped_mean());
-  if (state_ == State::kFound && shortfall(found_) > 0.5) add_frequencies();
+  if (state_ != State::kFound) return;
+  const double excess = shortfall(found_);
+  if (excess > 20) add_frequencies();
+  if (excess > 0.5 || (found_.amount.value > 0 && inversion.hides_ripples(tolerance_ * tail()))) {
+    add_frequencies();
+  }
 }
 
 void Search::attempt_amount(const Inversion& inversion) {

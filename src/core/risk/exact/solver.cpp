@@ -11,23 +11,44 @@ namespace {
 
 constexpr int kMostRounds = 9;
 // With this many batches the threads take a batch each. Otherwise they share every batch.
-constexpr std::size_t kManyBatches = 64;
+constexpr std::size_t kManyBatches = 32;
 
 // Searches in the same window and group, in the order of their subjects.
 using Batch = std::vector<Search*>;
 
-std::vector<Batch> open_batches(const std::vector<Search*>& searches) {
-  std::map<std::tuple<int, int, int, bool>, Batch> batches;
-  for (Search* search : searches) {
-    if (search->state() != Search::State::kLooking) continue;
-    const WindowChoice& at = search->window();
-    batches[{search->frame().group, at.octave, at.doublings, at.remote}].push_back(search);
-  }
-  std::vector<Batch> result;
-  result.reserve(batches.size());
-  for (auto& entry : batches) result.push_back(std::move(entry.second));
-  return result;
+void sort_by_subject(Batch& searches) {
+  std::stable_sort(searches.begin(), searches.end(),
+                   [](const Search* a, const Search* b) { return a->subject() < b->subject(); });
 }
+
+// Windows are taken from few frequencies to many and from low to high, which is the way that most
+// searches go, so that few tables are made twice.
+class Queue {
+ public:
+  bool empty() const { return waiting_.empty(); }
+
+  void add(const Batch& searches) {
+    for (Search* search : searches) {
+      if (search->state() != Search::State::kLooking) continue;
+      const WindowChoice& at = search->window();
+      waiting_[{at.remote, at.doublings, at.octave}][search->frame().group].push_back(search);
+    }
+  }
+
+  // The searches of the next window, by group.
+  std::vector<Batch> take() {
+    std::vector<Batch> batches;
+    for (auto& [group, batch] : waiting_.begin()->second) {
+      sort_by_subject(batch);
+      batches.push_back(std::move(batch));
+    }
+    waiting_.erase(waiting_.begin());
+    return batches;
+  }
+
+ private:
+  std::map<std::tuple<bool, int, int>, std::map<int, Batch>> waiting_;
+};
 
 // The subjects of some searches, and where each one's searches start and end.
 struct Runs {
@@ -65,13 +86,17 @@ std::string run_batch(const Subjects& subjects, const Batch& batch, const Execut
 
 void run_round(const Subjects& subjects, const std::vector<Search*>& searches,
                const Execution& execution, std::string& obstacle) {
-  for (auto batches = open_batches(searches); !batches.empty(); batches = open_batches(searches)) {
+  Queue queue;
+  queue.add(searches);
+  while (!queue.empty()) {
+    const std::vector<Batch> batches = queue.take();
     const bool many = batches.size() >= kManyBatches;
     std::vector<std::string> obstacles(batches.size());
     parallel_for(batches.size(), many ? execution : Execution{}, [&](std::size_t i) {
       obstacles[i] = run_batch(subjects, batches[i], many ? Execution{} : execution);
     });
     for (const std::string& met : obstacles) obstacle = met.empty() ? obstacle : met;
+    for (const Batch& batch : batches) queue.add(batch);
   }
 }
 
@@ -88,8 +113,7 @@ Solution solve(Subjects& subjects, const std::vector<Question>& questions, doubl
                           tolerance);
     open.push_back(&searches.back());
   }
-  std::stable_sort(open.begin(), open.end(),
-                   [](const Search* a, const Search* b) { return a->subject() < b->subject(); });
+  sort_by_subject(open);
 
   Solution solution;
   for (int round = 0; round < kMostRounds && !open.empty(); ++round) {

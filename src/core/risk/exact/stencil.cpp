@@ -61,7 +61,7 @@ Axis::Axis(const std::vector<double>& values, double step, double fineness) {
   std::set<double> distinct;
   for (const double value : values) {
     distinct.insert(value);
-    if (distinct.size() > 2 * nodes_.size()) return;
+    if (distinct.size() > nodes_.size()) return;
   }
   nodes_.assign(distinct.begin(), distinct.end());
   node_of_point_.clear();
