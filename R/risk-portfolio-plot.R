@@ -23,9 +23,10 @@ plot.crm_portfolio <- function(x, type = "density", level = 0.995, ...) {
   marks <- c(x$mean, risk$VaR[1L], risk$TVaR[1L])
   names(marks) <- c("Mean", paste(c("VaR", "TVaR"), format_level(level)))
   bands <- loss_bands(x, plotted_range(marks, risk$VaR[2L], risk$VaR[3L], type))
-  if (type == "density") draw_loss_density(bands, ...) else draw_loss_tail(bands, level, ...)
+  given <- list(...)
+  if (type == "density") draw_loss_density(bands, given) else draw_loss_tail(bands, level, given)
 
-  colours <- c("grey20", "#D55E00", "#882255")
+  colours <- c("grey20", diagnostic_colours[["other"]], "#882255")
   graphics::abline(v = marks[is.finite(marks)], col = colours[is.finite(marks)], lwd = 2, lty = 2)
   graphics::legend(
     "topright", paste0(names(marks), ": ", vapply(signif(marks, 5L), format_count, "")),
@@ -58,41 +59,36 @@ loss_bands <- function(portfolio, range) {
   )
 }
 
-# An empty plot over the bands. The user's parameters in `...` win over the `defaults`.
-loss_canvas <- function(bands, defaults, ...) {
-  defaults <- c(defaults, list(
-    x = NA, xlim = range(bands$lower, bands$upper), xlab = "Total loss", xaxt = "n"
-  ))
-  do.call(graphics::plot.default, utils::modifyList(defaults, list(...)))
-  if (!"xaxt" %in% ...names()) {
+# An empty plot over the bands, with amounts written in full. `given` are the user's parameters.
+loss_panel <- function(bands, y, given, note, ...) {
+  open_panel(c(bands$lower, bands$upper), y, given, note, xlab = "Total loss", xaxt = "n", ...)
+  if (is.null(given$xaxt)) {
     ticks <- graphics::axTicks(1L)
     graphics::axis(1L, ticks, vapply(ticks, format_count, ""))
   }
 }
 
-draw_loss_density <- function(bands, ...) {
+draw_loss_density <- function(bands, given) {
   top <- max(bands$density)
-  loss_canvas(bands, list(
-    ylim = c(0, if (top > 0) 1.05 * top else 1), ylab = "Density", yaxs = "i",
-    main = "Distribution of the total loss"
-  ), ...)
+  no_loss <- attr(bands, "no_loss")
+  loss_panel(
+    bands, c(0, if (top > 0) 1.05 * top else 1), given,
+    if (no_loss >= 5e-4) paste("Probability of no loss:", signif(no_loss, 3L)) else "",
+    ylab = "Density", yaxs = "i", main = "Distribution of the total loss"
+  )
   edges <- as.vector(rbind(bands$lower, bands$upper))
   graphics::polygon(
     c(edges[1L], edges, edges[length(edges)]), c(0, rep(bands$density, each = 2L), 0),
-    col = "#CFE2F0", border = "#0072B2"
+    col = "#CFE2F0", border = diagnostic_colours[["fitted"]]
   )
-  no_loss <- attr(bands, "no_loss")
-  if (no_loss >= 5e-4) {
-    graphics::mtext(paste("Probability of no loss:", signif(no_loss, 3L)), line = 0.3, cex = 0.85)
-  }
 }
 
-draw_loss_tail <- function(bands, level, ...) {
+draw_loss_tail <- function(bands, level, given) {
   shown <- bands[bands$exceedance > 1e-12, ]
-  loss_canvas(bands, list(
-    ylim = c(min(shown$exceedance, (1 - level) / 2), 1), log = "y",
-    ylab = "Probability of a larger total", main = "Tail of the total loss"
-  ), ...)
-  graphics::abline(h = 1 - level, col = "grey80")
-  graphics::lines(shown$upper, shown$exceedance, col = "#0072B2", lwd = 2)
+  loss_panel(
+    bands, c(shown$exceedance, (1 - level) / 2, 1), given, "",
+    log = "y", ylab = "Probability of a larger total", main = "Tail of the total loss"
+  )
+  graphics::abline(h = 1 - level, col = diagnostic_colours[["shade"]])
+  graphics::lines(shown$upper, shown$exceedance, col = diagnostic_colours[["fitted"]], lwd = 2)
 }

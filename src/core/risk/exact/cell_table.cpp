@@ -86,11 +86,6 @@ void CellTable::fill_columns(std::size_t first, std::size_t size, const Executio
   for (std::size_t task = 0; task < sums.size(); ++task) {
     values_.middleCols(columns[task / blocks].first_cell, sums[task].cols()) += sums[task];
   }
-  for (std::size_t i = 0; i < size; ++i) {
-    if (columns[i].law.has_mean()) continue;
-    auto means = values_.block(0, columns[i].first_cell, kMeans, columns[i].counts.size());
-    means.row(1) = -means.row(0);
-  }
 }
 
 void CellTable::add_excess(const Cells::Column& column) {

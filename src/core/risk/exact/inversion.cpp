@@ -14,6 +14,7 @@ constexpr double kCaution = 2;
 constexpr double kRounding = 1e-15;
 constexpr double kSameAtom = 1e-12;  // In steps: an amount this close to an atom is at it.
 constexpr double kNoAtoms = 1e-9;
+constexpr double kWrappedGrowth = 5;  // A limited mean is at most this much larger a period later.
 const double kWrapped = std::exp(-Window::kDamping);
 
 }  // namespace
@@ -111,12 +112,24 @@ Estimate Inversion::stop_loss(double x) const {
   return {value, series.error * window_.period()};
 }
 
-// Twice the integral of u P(S > u) up to x, by parts.
+Estimate Inversion::limited(double x) const {
+  const Estimate series = sum_series(above_series_ * window_.inverse_points(), x);
+  double value = series.value * window_.period();
+  for (std::size_t i = 0; i < atoms_.size(); ++i) {
+    value += atoms_[i] * std::min(atom_position(i), x);
+  }
+  return {value, (series.error + kWrappedGrowth * kWrapped * std::abs(series.value)) * window_.period()};
+}
+
+// Twice the integral of u P(S > u) up to x, by parts. The antiderivative of P(S > u) may be the
+// limited mean or minus the stop-loss premium, and the smaller of the two cancels less.
 double Inversion::limited_square(double x) const {
-  const Eigen::ArrayXcd series = stop_loss_series();
+  const bool is_low = limited(x).value < capped_mean_ / 2;
+  const Eigen::ArrayXcd series =
+      is_low ? Eigen::ArrayXcd(above_series_ * window_.inverse_points()) : -stop_loss_series();
   const double period = window_.period();
   const double area = sum_series(series * window_.inverse_points(), x).value * (1 - kWrapped);
-  double value = 2 * period * (period * area - x * sum_series(series, x).value);
+  double value = 2 * period * (x * sum_series(series, x).value - period * area);
   for (std::size_t i = 0; i < atoms_.size(); ++i) {
     value += atoms_[i] * std::pow(std::min(atom_position(i), x), 2);
   }

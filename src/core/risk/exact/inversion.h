@@ -32,6 +32,7 @@ class Inversion {
   Estimate above(double x) const;         // P(S > x)
   double atom(double x) const;            // P(S = x), for x > 0
   Estimate stop_loss(double x) const;     // E[max(S - x, 0)]
+  Estimate limited(double x) const;  // E[min(S, x)]
   double limited_square(double x) const;  // E[min(S, x)^2]
 
   // The least x with P(S > x) <= tail, which must lie between `lower` and `upper`.

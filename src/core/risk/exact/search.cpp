@@ -49,7 +49,6 @@ void Search::attempt(const Inversion& inversion) {
   } else {
     attempt_amount(inversion);
   }
-  found_.limited = {inversion.mean() - found_.stop_loss.value, found_.stop_loss.error};
   noise_ = question_.is_level() ? 0 : kMeanNoise * std::abs(inversion.capped_mean());
   if (state_ != State::kFound) return;
   const double excess = shortfall(found_);
@@ -65,17 +64,20 @@ void Search::attempt_amount(const Inversion& inversion) {
   if (x <= frame_.least) {
     found_.above = {inversion.positive(), frame_.floor > 0 ? kProbabilityNoise / 2 : 0};
     found_.stop_loss = {inversion.mean() - x, 0};
+    found_.limited = {x, 0};
     return;
   }
   found_.above = inversion.above(x);
+  if (question_.kind == Question::Kind::kProbability) return;
   found_.stop_loss = inversion.stop_loss(x);
+  found_.limited = inversion.limited(x);
   found_.limited_square = inversion.limited_square(x);
 }
 
 void Search::attempt_level(const Inversion& inversion) {
   const double tail = 1 - question_.value;
   if (frame_.floor == 0 && inversion.positive() <= tail * (1 + 1e-12)) {
-    found_.amount = {};
+    found_.amount = found_.limited = {};
     found_.stop_loss = {inversion.mean(), 0};
     return;
   }
@@ -86,13 +88,15 @@ void Search::attempt_level(const Inversion& inversion) {
   if (at_upper.value <= tail && at_lower.value > tail) {
     found_.amount = inversion.quantile(tail, lower, upper, last_.amount.value);
     found_.stop_loss = inversion.stop_loss(found_.amount.value);
+    found_.limited = inversion.limited(found_.amount.value);
     return;
   }
 
   const bool is_higher = at_upper.value > tail;
   if (!is_higher && frame_.floor == 0 && upper < tolerance_ * kSmallAmount * frame_.typical) {
     found_.amount = {lower / 2, lower / 2};
-    found_.stop_loss = {inversion.mean() - tail * lower / 2, 0};
+    found_.limited = {tail * lower / 2, 0};
+    found_.stop_loss = {inversion.mean() - found_.limited.value, 0};
     return;
   }
   const Estimate& deciding = is_higher ? at_upper : at_lower;

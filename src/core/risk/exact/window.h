@@ -15,8 +15,7 @@ struct Transform {
   // relative accuracy.
   Eigen::ArrayXcd complement;
   double capped_mean = 0;
-  // What the cap takes from the mean. When that is infinite this is -capped_mean, so that
-  // differences of stop-loss premiums stay right.
+  // What the cap takes from the mean. It is left at 0 when the mean is infinite.
   double excess = 0;
   Eigen::ArrayXcd weighted;  // E[S exp(-s S)], when asked for.
 };
