@@ -1,6 +1,6 @@
 # Independent Poisson counts and gamma amounts, in closed form: P(S > x) and E[max(S - x, 0)].
 poisson_gamma <- function(count_mean, location, shape) {
-  n <- seq_len(stats::qpois(1e-30, count_mean, lower.tail = FALSE))
+  n <- max(stats::qpois(1e-30, count_mean), 1):stats::qpois(1e-30, count_mean, lower.tail = FALSE)
   weight <- stats::dpois(n, count_mean)
   tail <- function(x, extra) {
     stats::pgamma(x, n * shape + extra, shape / location, lower.tail = FALSE)

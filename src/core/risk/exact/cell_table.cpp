@@ -70,8 +70,7 @@ void CellTable::fill_columns(std::size_t first, std::size_t size, const Executio
   const Cells::Column* columns = &cells_.columns()[first];
   std::vector<ClaimTransform> claims(size);
   parallel_for(size, execution, [&](std::size_t i) {
-    claims[i] =
-        ClaimTransform(columns[i].law, grid_.factors(), window_, grid_.resolution());
+    claims[i] = ClaimTransform(columns[i].law, grid_.factors(), window_, grid_.resolution());
     add_excess(columns[i]);
   });
 

@@ -13,7 +13,8 @@ Cells::Cells(const PolicyGrid& grid, const Indices& policies) : grid_(grid) {
   for (const auto& [cover, locations] : locations_by_cover(grid.policies(), policies)) {
     const LocationAxis placed{Axis(locations, kLocationStep, grid.resolution().fineness),
                               static_cast<int>(columns_.size())};
-    for (const double node : placed.axis.nodes()) columns_.push_back({grid.law(cover, node), 0, {}});
+    for (const double node : placed.axis.nodes())
+      columns_.push_back({grid.law(cover, node), 0, {}});
     axes_.emplace(cover, placed);
   }
 

@@ -35,7 +35,8 @@ class Cells {
     for (int i = 0; i < laws.size; ++i) {
       const Column& column = columns_[laws.first + i];
       const auto first = std::lower_bound(column.counts.begin(), column.counts.end(), counts.first);
-      visit(column.first_cell + static_cast<int>(first - column.counts.begin()), laws.weight[i], counts);
+      visit(column.first_cell + static_cast<int>(first - column.counts.begin()), laws.weight[i],
+            counts);
     }
   }
 

@@ -107,8 +107,9 @@ FactorGrid::FactorGrid(const Copula& copula, double largest_count_mean,
       const double r = scales.nodes[i];
       const double w = factors.nodes[j];
       const double reach = -normal_quantile_of_log(std::log(negligible / weight));
-      nodes_.push_back({weight, r * std::sqrt(rho2) * w, r * std::sqrt(1 - rho2), reach, r * loading * w,
-                        r * count_spread, smoothed_step_ ? kSmoothedReach : reach});
+      nodes_.push_back({weight, r * std::sqrt(rho2) * w, r * std::sqrt(1 - rho2), reach,
+                        r * loading * w, r * count_spread,
+                        smoothed_step_ ? kSmoothedReach : reach});
     }
   }
   place_claim_edges(std::sqrt(1 - rho2), scales.nodes.back(), resolution);

@@ -17,6 +17,11 @@ constexpr double kNoAtoms = 1e-9;
 constexpr double kWrappedGrowth = 5;  // A limited mean is at most this much larger a period later.
 const double kWrapped = std::exp(-Window::kDamping);
 
+// The real and imaginary parts in turn. The real part of a b is the inner product of a and conj(b).
+Eigen::Map<const Eigen::ArrayXd> parts(const Eigen::ArrayXcd& numbers) {
+  return {reinterpret_cast<const double*>(numbers.data()), 2 * numbers.size()};
+}
+
 }  // namespace
 
 Inversion::Inversion(const Window& window, const Transform& transform)
@@ -48,18 +53,19 @@ void Inversion::extract_atoms(const Eigen::ArrayXcd& columns) {
   }
 }
 
-// exp(s x) at the frequencies.
+// The conjugate of exp(s x) at the frequencies.
 Eigen::ArrayXcd Inversion::phases(double x) const {
   const double share = x / window_.period();
-  return std::exp(Window::kDamping * share) *
-         powers(std::polar(1.0, 2 * kPi * share), window_.frequencies());
+  return powers(std::polar(1.0, -2 * kPi * share), window_.frequencies(),
+                std::exp(Window::kDamping * share));
 }
 
-Estimate Inversion::sum_series(const Eigen::ArrayXcd& series, double x) const {
-  const Eigen::VectorXd terms = (series * phases(x)).real();
-  const Eigen::Array<double, Window::kFilters, 1> sums = window_.filters().lazyProduct(terms);
-  return {sums[0], kCaution * (sums - sums[0]).abs().maxCoeff() + kRounding * terms.lpNorm<1>() +
-                       kWrapped * std::abs(sums[0])};
+Estimate Inversion::sum_series(const Eigen::ArrayXcd& series, const Eigen::ArrayXcd& phases) const {
+  const Eigen::ArrayXd terms = parts(series) * parts(phases);
+  const auto sum = [&](int filter) { return (terms * window_.filter(filter)).sum(); };
+  const double value = sum(0);
+  const double change = std::max(std::abs(sum(1) - value), std::abs(sum(2) - value));
+  return {value, kCaution * change + kRounding * terms.abs().sum() + kWrapped * std::abs(value)};
 }
 
 double Inversion::atoms_above(double x) const {
@@ -85,75 +91,80 @@ double Inversion::atom(double x) const {
 }
 
 Estimate Inversion::above(double x) const {
-  Estimate result = sum_series(above_series_, x);
+  Estimate result = sum_series(above_series_, phases(x));
   result.value += atoms_above(x);
   return result;
 }
 
 Inversion::Slope Inversion::slope(double x) const {
-  const Eigen::ArrayXcd weights = phases(x) * window_.filters().row(0).transpose().array();
-  return {(above_series_ * weights).sum().real() + atoms_above(x),
-          -(complement_ * weights).sum().real() / window_.period()};
+  const Eigen::ArrayXcd waves = phases(x);
+  const auto sum = [&](const Eigen::ArrayXcd& series) {
+    return (parts(series) * parts(waves) * window_.filter(0)).sum();
+  };
+  return {sum(above_series_) + atoms_above(x), -sum(complement_) / window_.period()};
 }
 
 // In units of the period, and without the atoms.
 Eigen::ArrayXcd Inversion::stop_loss_series() const {
   double mean = capped_mean_;
   for (std::size_t i = 0; i < atoms_.size(); ++i) mean -= atoms_[i] * atom_position(i);
-  return (mean / window_.period() - above_series_) * window_.inverse_points();
+  return (Complex(mean / window_.period()) - above_series_) * window_.inverse_points();
 }
 
-Estimate Inversion::stop_loss(double x) const {
-  const Estimate series = sum_series(stop_loss_series(), x);
-  double value = series.value * window_.period() + excess_;
+Reading Inversion::at(double x) const {
+  const Eigen::ArrayXcd waves = phases(x);
+  const double period = window_.period();
+  const Estimate over = sum_series(stop_loss_series(), waves);
+  const Estimate under = sum_series(limited_series(), waves);
+  const double wrapped = kWrappedGrowth * kWrapped * std::abs(under.value);
+  Reading result{{x, 0},
+                 sum_series(above_series_, waves),
+                 {over.value * period + excess_, over.error * period},
+                 {under.value * period, (under.error + wrapped) * period}};
+  result.above.value += atoms_above(x);
   for (std::size_t i = 0; i < atoms_.size(); ++i) {
-    value += atoms_[i] * std::max(atom_position(i) - x, 0.0);
+    result.stop_loss.value += atoms_[i] * std::max(atom_position(i) - x, 0.0);
+    result.limited.value += atoms_[i] * std::min(atom_position(i), x);
   }
-  return {value, series.error * window_.period()};
-}
-
-Estimate Inversion::limited(double x) const {
-  const Estimate series = sum_series(above_series_ * window_.inverse_points(), x);
-  double value = series.value * window_.period();
-  for (std::size_t i = 0; i < atoms_.size(); ++i) {
-    value += atoms_[i] * std::min(atom_position(i), x);
-  }
-  return {value, (series.error + kWrappedGrowth * kWrapped * std::abs(series.value)) * window_.period()};
+  return result;
 }
 
 // Twice the integral of u P(S > u) up to x, by parts. The antiderivative of P(S > u) may be the
 // limited mean or minus the stop-loss premium, and the smaller of the two cancels less.
 double Inversion::limited_square(double x) const {
-  const bool is_low = limited(x).value < capped_mean_ / 2;
-  const Eigen::ArrayXcd series =
-      is_low ? Eigen::ArrayXcd(above_series_ * window_.inverse_points()) : -stop_loss_series();
+  const Eigen::ArrayXcd waves = phases(x);
   const double period = window_.period();
-  const double area = sum_series(series * window_.inverse_points(), x).value * (1 - kWrapped);
-  double value = 2 * period * (x * sum_series(series, x).value - period * area);
+  Eigen::ArrayXcd series = limited_series();
+  if (period * sum_series(series, waves).value > capped_mean_ / 2) series = -stop_loss_series();
+  const double area = sum_series(series * window_.inverse_points(), waves).value * (1 - kWrapped);
+  double value = 2 * period * (x * sum_series(series, waves).value - period * area);
   for (std::size_t i = 0; i < atoms_.size(); ++i) {
     value += atoms_[i] * std::pow(std::min(atom_position(i), x), 2);
   }
   return value;
 }
 
-Estimate Inversion::quantile(double tail, double lower, double upper, double start) const {
-  // The error is the distance over which the density makes up the doubt in the probability.
-  const auto located = [this](double x, double density, double doubt) {
-    const double widest = window_.top();
-    if (doubt <= 0) return Estimate{x, 0};
-    return Estimate{x, doubt < density * widest ? doubt / density + blur_ : widest};
-  };
+// A quantile's error is the distance over which the density makes up the doubt in the probability.
+Reading Inversion::located(double x, double density, double tail) const {
+  Reading result = at(x);
+  const double margin = std::min(tail - result.above.value, result.above.value + atom(x) - tail);
+  const double doubt = result.above.error - margin;
+  if (!(doubt <= 0)) {
+    result.amount.error = doubt < density * window_.top() ? doubt / density + blur_ : window_.top();
+  }
+  return result;
+}
 
+Reading Inversion::quantile(double tail, double lower, double upper, double start) const {
   // Bisect over the atoms first, which leaves an interval without jumps.
   for (std::size_t first = 0, end = atoms_.size(); first < end;) {
     const std::size_t middle = (first + end) / 2;
     const double x = atom_position(middle);
     bool is_below = x < lower;
     if (x >= lower && x <= upper) {
-      const Estimate at = above(x);
-      const double margin = std::min(tail - at.value, at.value + atoms_[middle] - tail);
-      if (margin >= 0) return located(x, slope(x).density, at.error - margin);
-      is_below = at.value > tail;
+      const Slope here = slope(x);
+      is_below = here.above > tail;
+      if (!is_below && here.above + atoms_[middle] >= tail) return located(x, here.density, tail);
       (is_below ? lower : upper) = x;
     }
     if (is_below) {
@@ -165,17 +176,17 @@ Estimate Inversion::quantile(double tail, double lower, double upper, double sta
 
   // Newton's method on the logarithm of the tail, kept within the bracket.
   double x = start > lower && start < upper ? start : (lower + upper) / 2;
-  Slope at{};
+  Slope here{};
   for (int iteration = 0; iteration < 100; ++iteration) {
-    at = slope(x);
-    (at.above > tail ? lower : upper) = x;
-    const double step = std::log(at.above / tail) * at.above / at.density;
+    here = slope(x);
+    (here.above > tail ? lower : upper) = x;
+    const double step = std::log(here.above / tail) * here.above / here.density;
     const bool inside = x + step >= lower && x + step <= upper && iteration % 8 != 7;
     x = inside ? x + step : (lower + upper) / 2;
-    if ((inside && std::abs(step) < 1e-6 * x) || upper - lower < 1e-11 * x) break;
+    const bool is_close = std::abs(step) * window_.frequencies() < 2e-3 * x;
+    if ((inside && is_close) || upper - lower < 1e-11 * x) break;
   }
-  const Estimate found = above(x);
-  return located(x, at.density, found.error + std::abs(found.value - tail));
+  return located(x, here.density, tail);
 }
 
 }  // namespace crm::exact

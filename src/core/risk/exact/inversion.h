@@ -13,6 +13,14 @@ struct Estimate {
   double error = 0;
 };
 
+// A distribution at one amount.
+struct Reading {
+  Estimate amount;
+  Estimate above;      // P(S > amount)
+  Estimate stop_loss;  // E[max(S - amount, 0)], if the mean is finite.
+  Estimate limited;    // E[min(S, amount)]
+};
+
 // Atoms are taken out of the series and added back exactly, since no series converges at a jump.
 // An error is what leaving out the higher frequencies would change, plus rounding and wrap-around.
 // The transform may be that of any measure, not only a probability.
@@ -29,26 +37,26 @@ class Inversion {
   // Frequencies that stop short of the ripple would agree among themselves, and be wrong.
   bool hides_ripples(double negligible) const;
 
-  Estimate above(double x) const;         // P(S > x)
-  double atom(double x) const;            // P(S = x), for x > 0
-  Estimate stop_loss(double x) const;     // E[max(S - x, 0)]
-  Estimate limited(double x) const;  // E[min(S, x)]
-  double limited_square(double x) const;  // E[min(S, x)^2]
-
-  // The least x with P(S > x) <= tail, which must lie between `lower` and `upper`.
-  Estimate quantile(double tail, double lower, double upper, double start) const;
-
- private:
   struct Slope {
     double above;
     double density;
   };
+  Slope slope(double x) const;  // Quick, with no errors.
+  Estimate above(double x) const;
+  Reading at(double x) const;
+  double atom(double x) const;            // P(S = x), for x > 0
+  double limited_square(double x) const;  // E[min(S, x)^2]
 
+  // At the least x with P(S > x) <= tail, which must lie between `lower` and `upper`.
+  Reading quantile(double tail, double lower, double upper, double start) const;
+
+ private:
   void extract_atoms(const Eigen::ArrayXcd& columns);
   Eigen::ArrayXcd phases(double x) const;
-  Estimate sum_series(const Eigen::ArrayXcd& series, double x) const;
+  Estimate sum_series(const Eigen::ArrayXcd& series, const Eigen::ArrayXcd& phases) const;
+  Eigen::ArrayXcd limited_series() const { return above_series_ * window_.inverse_points(); }
   Eigen::ArrayXcd stop_loss_series() const;
-  Slope slope(double x) const;
+  Reading located(double x, double density, double tail) const;
   double atoms_above(double x) const;
   double atom_position(std::size_t index) const {
     return static_cast<double>(index + 1) * window_.atom_step();

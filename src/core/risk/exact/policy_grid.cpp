@@ -5,7 +5,7 @@
 namespace crm::exact {
 namespace {
 
-constexpr double kCountStep = 0.2;      // In the logarithm of the count's mean.
+constexpr double kCountStep = 0.2;  // In the logarithm of the count's mean.
 constexpr std::size_t kMostCovers = 100000;
 constexpr double kMostCountTerms = 2e10;
 constexpr double kMostCountWeights = 4e8;
@@ -19,7 +19,8 @@ std::vector<double> take(const std::vector<double>& values, const Indices& membe
 
 }  // namespace
 
-std::map<int, std::vector<double>> locations_by_cover(const Policies& policies, const Indices& members) {
+std::map<int, std::vector<double>> locations_by_cover(const Policies& policies,
+                                                      const Indices& members) {
   std::map<int, std::vector<double>> locations;
   for (const std::size_t member : members) {
     locations[policies.cover[member]].push_back(policies.log_location[member]);
@@ -30,7 +31,8 @@ std::map<int, std::vector<double>> locations_by_cover(const Policies& policies, 
 PolicyGrid::PolicyGrid(const Model& model, const AmountMap& amounts, const Policies& policies,
                        const Indices& members, const Resolution& resolution,
                        const Execution& execution)
-    : amounts_(amounts), policies_(policies),
+    : amounts_(amounts),
+      policies_(policies),
       resolution_(resolution),
       count_axis_(take(policies.log_mean, members), kCountStep, resolution.fineness),
       factors_(model.copula, std::exp(count_axis_.nodes().back()), resolution) {

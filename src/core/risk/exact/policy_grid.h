@@ -26,7 +26,8 @@ struct Policies {
 };
 
 // The log locations of some policies, by the index of their cover.
-std::map<int, std::vector<double>> locations_by_cover(const Policies& policies, const Indices& members);
+std::map<int, std::vector<double>> locations_by_cover(const Policies& policies,
+                                                      const Indices& members);
 
 class PolicyGrid {
  public:

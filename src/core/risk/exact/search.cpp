@@ -67,11 +67,8 @@ void Search::attempt_amount(const Inversion& inversion) {
     found_.limited = {x, 0};
     return;
   }
-  found_.above = inversion.above(x);
-  if (question_.kind == Question::Kind::kProbability) return;
-  found_.stop_loss = inversion.stop_loss(x);
-  found_.limited = inversion.limited(x);
-  found_.limited_square = inversion.limited_square(x);
+  found_ = inversion.at(x);
+  if (question_.kind == Question::Kind::kPremiums) limited_square_ = inversion.limited_square(x);
 }
 
 void Search::attempt_level(const Inversion& inversion) {
@@ -83,23 +80,24 @@ void Search::attempt_level(const Inversion& inversion) {
   }
   const double upper = inversion.window().top();
   const double lower = Window::kLowest * upper;
-  const Estimate at_upper = inversion.above(upper);
-  const Estimate at_lower = inversion.above(lower);
-  if (at_upper.value <= tail && at_lower.value > tail) {
-    found_.amount = inversion.quantile(tail, lower, upper, last_.amount.value);
-    found_.stop_loss = inversion.stop_loss(found_.amount.value);
-    found_.limited = inversion.limited(found_.amount.value);
+  const double at_upper = inversion.slope(upper).above;
+  const bool is_higher = at_upper > tail;
+  const double at_lower = is_higher ? at_upper : inversion.slope(lower).above;
+  if (!is_higher && at_lower > tail) {
+    const double share = std::log(at_lower / tail) / std::log(at_lower / at_upper);
+    const double start =
+        last_.amount.value > 0 ? last_.amount.value : lower + share * (upper - lower);
+    found_ = inversion.quantile(tail, lower, upper, start);
     return;
   }
 
-  const bool is_higher = at_upper.value > tail;
   if (!is_higher && frame_.floor == 0 && upper < tolerance_ * kSmallAmount * frame_.typical) {
     found_.amount = {lower / 2, lower / 2};
     found_.limited = {tail * lower / 2, 0};
     found_.stop_loss = {inversion.mean() - found_.limited.value, 0};
     return;
   }
-  const Estimate& deciding = is_higher ? at_upper : at_lower;
+  const Estimate deciding = inversion.above(is_higher ? upper : lower);
   if (std::abs(deciding.value - tail) > deciding.error) {
     move(is_higher ? 1 : -1);
   } else if (!add_frequencies()) {
@@ -123,7 +121,7 @@ bool Search::add_frequencies() {
   return true;
 }
 
-double Search::shortfall(const Answer& answer) const {
+double Search::shortfall(const Reading& answer) const {
   const double x = std::abs(answer.amount.value);
   const double tail = question_.is_level() ? 1 - question_.value : std::abs(answer.above.value);
   if (question_.kind == Question::Kind::kProbability) {
@@ -140,7 +138,7 @@ double Search::shortfall(const Answer& answer) const {
 void Search::end_round(int round) {
   if (state_ != State::kFound) return;
   const bool can_improve = shortfall(found_) < 1;
-  Answer full = found_;
+  Answer full{found_, limited_square_, false, window_, round};
   const double moved = found_.amount.value - last_.amount.value;
   // TVaR is the least value of x + stop_loss(x) / tail, so an error in x has no effect on it.
   const double offset = question_.is_level() ? moved * (1 - question_.value) : 0;
@@ -151,8 +149,6 @@ void Search::end_round(int round) {
       std::abs(found_.stop_loss.value - last_.stop_loss.value + offset) + unchecked;
   full.limited.error += std::abs(found_.limited.value - last_.limited.value - offset) + unchecked;
   full.accurate = shortfall(full) <= 1;
-  full.window = window_;
-  full.round = round;
   last_ = full;
   too_low_ = octave_of(frame_.least) - 1;
   too_high_ = kMostOctaves + 1;

@@ -34,15 +34,16 @@ class Search {
   void move(int direction);
   bool add_frequencies();
   // The largest ratio of an error to what the tolerance allows.
-  double shortfall(const Answer& answer) const;
+  double shortfall(const Reading& answer) const;
 
   Question question_;
   Frame frame_;
   double tolerance_;
   State state_ = State::kLooking;
   WindowChoice window_;
-  Answer found_;      // Amounts are measured from the floor.
-  Answer last_;       // Of the round before, with its errors in full.
+  Reading found_;  // Amounts are measured from the floor.
+  Answer last_;    // Of the round before, with its errors in full.
+  double limited_square_ = 0;
   double noise_ = 0;  // Errors of the stop-loss premium below this do not count.
   // Octaves known to be too low and too high.
   int too_low_;

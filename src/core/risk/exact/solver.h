@@ -39,11 +39,8 @@ struct WindowChoice {
   }
 };
 
-struct Answer {
-  Estimate amount;            // The quantile, or the amount asked about.
-  Estimate above;             // P(S > amount), if the amount was given.
-  Estimate stop_loss;         // E[max(S - amount, 0)], if the mean is finite.
-  Estimate limited;           // E[min(S, amount)]
+// At the quantile, or at the amount asked about.
+struct Answer : Reading {
   double limited_square = 0;  // E[min(S, amount)^2], if the amount was given and the floor is 0.
   bool accurate = false;      // Whether the errors meet the tolerance.
   WindowChoice window;

@@ -10,11 +10,13 @@ namespace {
 
 // A filter shaped as erfc averages the distribution over a few period / size, with no bias for
 // polynomials. Its steepness balances what leaks from the jump at zero against the cut at `size`.
-Eigen::RowVectorXd filter(int frequencies, double size, double lowest_share) {
+Eigen::ArrayXd erfc_filter(int frequencies, double size, double lowest_share) {
   const double steepness = std::min(std::sqrt(2 * kPi * size * lowest_share), 12.0);
-  Eigen::RowVectorXd weights(frequencies);
-  for (int k = 0; k < frequencies; ++k) weights[k] = std::erfc(steepness * (k / size - 0.5));
-  weights[0] = 1;  // The other terms stand for a conjugate pair.
+  Eigen::ArrayXd weights(2 * frequencies);
+  weights.head(2) = 1;  // The other terms stand for a conjugate pair.
+  for (int k = 1; k < frequencies; ++k) {
+    weights.segment(2 * k, 2) = std::erfc(steepness * (k / size - 0.5));
+  }
   return weights;
 }
 
@@ -24,8 +26,7 @@ Window::Window(double top, int frequencies, bool remote, double atom_step)
     : top_(top),
       period_(top * (remote ? 8 : 2.5)),
       frequencies_(frequencies),
-      atom_step_(atom_step),
-      filters_(kFilters, frequencies) {
+      atom_step_(atom_step) {
   if (atom_step > 0 && atom_step < cap() && period_ / atom_step < kMostAtoms) {
     atom_period_ = 2 * static_cast<int>(std::ceil(period_ / atom_step / 2));
   }
@@ -37,7 +38,7 @@ Window::Window(double top, int frequencies, bool remote, double atom_step)
   inverse_points_ = points_.head(frequencies).inverse();
   constexpr std::array<double, kFilters> kShares{1, 0.7, 0.5};
   for (int i = 0; i < kFilters; ++i) {
-    filters_.row(i) = filter(frequencies, kShares[i] * frequencies, kLowest * top / period_);
+    filters_[i] = erfc_filter(frequencies, kShares[i] * frequencies, kLowest * top / period_);
   }
 }
 
@@ -58,9 +59,9 @@ Complex complex_log1p(Complex z) {
   return {size / 2, std::atan2(z.imag(), 1 + z.real())};
 }
 
-Eigen::ArrayXcd powers(Complex base, int size) {
+Eigen::ArrayXcd powers(Complex base, int size, double first) {
   Eigen::ArrayXcd result(size);
-  result[0] = 1;
+  result[0] = first;
   for (int done = 1; done < size; done *= 2) {
     const int more = std::min(done, size - done);
     result.segment(done, more) = result.head(more) * base;

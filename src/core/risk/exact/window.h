@@ -3,6 +3,7 @@
 #define COPULACRM_CORE_RISK_EXACT_WINDOW_H_
 
 #include <Eigen/Core>
+#include <array>
 #include <complex>
 
 namespace crm::exact {
@@ -54,9 +55,9 @@ class Window {
   // 1 - exp(-s amount) at those columns.
   Eigen::ArrayXcd complement_of(double amount) const;
 
-  // The weights that sum a series: a row for all the frequencies, and rows for fewer of them.
-  using Filters = Eigen::Matrix<double, kFilters, Eigen::Dynamic, Eigen::RowMajor>;
-  const Filters& filters() const { return filters_; }
+  // The weights that sum a series, each given twice: for a real and an imaginary part. Filter 0
+  // uses all the frequencies, and the others fewer.
+  const Eigen::ArrayXd& filter(int index) const { return filters_[index]; }
 
  private:
   double top_;
@@ -66,15 +67,15 @@ class Window {
   int atom_period_ = 0;
   Eigen::ArrayXcd points_;
   Eigen::ArrayXcd inverse_points_;
-  Filters filters_;
+  std::array<Eigen::ArrayXd, kFilters> filters_;
 };
 
 // exp(z) - 1 and log(1 + z), accurate for small z.
 Complex complex_expm1(Complex z);
 Complex complex_log1p(Complex z);
 
-// 1, base, base^2, ...
-Eigen::ArrayXcd powers(Complex base, int size);
+// first, first base, first base^2, ...
+Eigen::ArrayXcd powers(Complex base, int size, double first = 1);
 
 }  // namespace crm::exact
 
