@@ -33,8 +33,8 @@ core_group_sums <- function(x, index, groups) {
     .Call(`_copulaCRM_core_group_sums`, x, index, groups)
 }
 
-core_exact_answers <- function(model, policies, total, subject, value, kind, tolerance, threads) {
-    .Call(`_copulaCRM_core_exact_answers`, model, policies, total, subject, value, kind, tolerance, threads)
+core_exact_answers <- function(model, policies, total, subject, value, kind, tolerance, threads, progress) {
+    .Call(`_copulaCRM_core_exact_answers`, model, policies, total, subject, value, kind, tolerance, threads, progress)
 }
 
 core_exact_allocation <- function(model, policies, segment, level, tolerance, threads) {

@@ -121,7 +121,7 @@ loss_risk <- function(loss, terms, level) {
   at <- with_answers(marks[[1L]], positive, lapply(answers, `[`, positive), loss$mean[subject])
   tail <- mean_above(at, marks, terms)
   quantile <- apply_terms(answers$amount, terms)
-  shifted <- function(sign) apply_terms(pmax(answers$amount + sign * answers$amount_error, 0), terms)
+  shifted <- function(by) apply_terms(pmax(answers$amount + by * answers$amount_error, 0), terms)
   tail$error[tail$value == Inf] <- 0
   risk <- list(
     VaR = quantile, TVaR = quantile + tail$value / (1 - level),
@@ -138,7 +138,8 @@ loss_mean_variance <- function(loss, terms, square) {
   slopes <- piece_slopes(terms)
   for (i in 2:4) {
     # So far out, rounding would swamp the little that a limit takes from the square.
-    whole <- which(marks[[i]]$stop_loss <= 1e-11 * loss$mean & square < Inf | marks[[i]]$amount == Inf)
+    remote <- marks[[i]]$stop_loss <= 1e-11 * loss$mean & square < Inf
+    whole <- which(remote | marks[[i]]$amount == Inf)
     marks[[i]]$square[whole] <- square[whole]
   }
   second <- numeric(length(square))

@@ -52,12 +52,15 @@ exact_policies <- function(parameters, cover, weight = 1) {
 
 exact_answers <- function(model, policies, total, subject, value, kind, tolerance) {
   answers <- if (length(value)) {
-    core_exact_answers(model, policies, total, subject, value, kind, tolerance, default_threads())
+    core_exact_answers(
+      model, policies, total, subject, value, kind, tolerance, default_threads(),
+      progress_bar("Computing")
+    )
   }
   complete_answers(answers, length(value))
 }
 
-money_fields <- paste0(rep(c("amount", "stop_loss", "limited"), 2L), rep(c("", "_error"), each = 3L))
+money_fields <- paste0(rep(c("amount", "stop_loss", "limited"), each = 2L), c("", "_error"))
 
 # Fills in what a refusal leaves out, and names the obstacle of any inaccurate answer.
 complete_answers <- function(answers, n) {

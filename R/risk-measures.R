@@ -17,20 +17,27 @@
 #' to the result, or to a thousandth of a typical claim if that is more. Under aggregate terms it
 #' applies to the total before those terms, and the reported errors are those of the loss after.
 #'
+#' A policy takes some microseconds among many others. A per-claim limit puts kinks in the
+#' distribution, and a quantile beside one, or many limits up, can take a hundred times as long.
+#'
 #' @section Limits of the exact method:
 #' In these cases `method = "exact"` is an error of class `copulaCRM_not_exact`, and `"auto"`
 #' simulates the policies concerned. Only the first comes without a message.
 #'
 #' * The `"ar1"` and `"conditional_ar1"` structures.
 #' * A retained loss with both per-claim and aggregate terms on one policy.
-#' * The tolerance is out of reach. Rounding sets in at levels of about `1 - 1e-12`.
+#' * The tolerance is out of reach. Under light tails, rounding sets in near the level `1 - 1e-12`.
 #' * A count with a chance worth counting (about 1e-10) of passing 1,000,000.
-#' * More than 100,000 distinct per-claim terms, or fewer when each has many locations.
+#' * More than 100,000 distinct per-claim terms.
+#' * Unlimited amounts with a tail index above 1 but within about 0.002 of it.
 #' * Grids that would take minutes, as for `rho2` within about 1e-6 of 1, or `df` near 0.
+#'
+#' Either method refuses more than 20,000,000 rows of results.
 #'
 #' @section Simulation:
 #' Each distinct policy is drawn `nsim` times given that it has claims, and the errors are standard
-#' errors. See [simulate.crm_model()] for threads, workers and limits.
+#' errors. See [simulate.crm_model()] for how they are found, and for threads, workers and
+#' limits.
 #'
 #' @param object A model from [copulaCRM()] or [crm_model()], or a [crm_portfolio()].
 #' @param newdata A data frame of policies. The default is the model's own.
@@ -92,6 +99,14 @@ crm_risk.crm_model <- function(object, newdata = NULL, level = 0.995, method = "
   parameters <- policy_parameters(object, design)
   risk <- policy_risk(object, parameters, level, resolve_cover(cover, design$n), settings)
   risk_frame(risk, level, object, newdata)
+}
+
+#' @rdname crm_risk
+#' @export
+crm_risk.crm_portfolio <- function(object, level = 0.995, ...) {
+  check_no_dots(...)
+  level <- check_levels(level)
+  data.frame(level, mean = mean(object), portfolio_risk(object, level), method = object$method)
 }
 
 most_risk_rows <- 2e7

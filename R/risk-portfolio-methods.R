@@ -56,7 +56,11 @@ check_portfolio <- function(object) {
 }
 
 exceedance <- function(portfolio, q) {
-  if (portfolio$method == "exact") exact_exceedance(portfolio, q) else simulated_exceedance(portfolio, q)
+  if (portfolio$method == "exact") {
+    exact_exceedance(portfolio, q)
+  } else {
+    simulated_exceedance(portfolio, q)
+  }
 }
 
 portfolio_risk <- function(portfolio, level) {
@@ -65,14 +69,6 @@ portfolio_risk <- function(portfolio, level) {
   } else {
     simulated_portfolio_risk(portfolio, level)
   }
-}
-
-#' @rdname crm_risk
-#' @export
-crm_risk.crm_portfolio <- function(object, level = 0.995, ...) {
-  check_no_dots(...)
-  level <- check_levels(level)
-  data.frame(level, mean = mean(object), portfolio_risk(object, level), method = object$method)
 }
 
 #' @rdname crm_cdf
@@ -97,7 +93,8 @@ format_level <- function(level) paste0(vapply(100 * level, format, "", digits = 
 
 #' @rdname crm_cdf
 #' @export
-summary.crm_portfolio <- function(object, level = c(0.5, 0.75, 0.9, 0.95, 0.99, 0.995, 0.999), ...) {
+summary.crm_portfolio <- function(object, level = c(0.5, 0.75, 0.9, 0.95, 0.99, 0.995, 0.999),
+                                  ...) {
   check_no_dots(...)
   book <- object$book
   structure(

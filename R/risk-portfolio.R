@@ -53,8 +53,9 @@ crm_portfolio <- function(object, newdata = NULL, method = "auto", cover = NULL,
   design <- model_design(object, newdata)
   check_complete_portfolio(design)
   table <- as_table(design$table, "newdata")
-  segment <- portfolio_segments(policy_column(substitute(segment), "segment", table, parent.frame()))
-  weights <- policy_column(substitute(weights), "weights", table, parent.frame()) %||%
+  env <- parent.frame()
+  segment <- portfolio_segments(policy_column(substitute(segment), "segment", table, env))
+  weights <- policy_column(substitute(weights), "weights", table, env) %||%
     if (is.null(newdata)) object$portfolio$weights
   if (!is.null(weights)) check_number(weights, 0, scalar = FALSE)
   parameters <- policy_parameters(object, design)
@@ -105,13 +106,14 @@ policy_column <- function(expr, arg, table, env) {
     check_columns(table, value, "newdata")
     value <- table[[value]]
   }
-  if (is.null(value)) {
-    return(NULL)
-  }
+  if (!is.null(value)) check_policy_column(value, arg, table)
+}
+
+check_policy_column <- function(value, arg, table) {
   if (!is.atomic(value) || !is.null(dim(value)) || !length(value) %in% c(1L, nrow(table))) {
     stop_crm(
       "bad_argument",
-      "{.arg {arg}} must be a vector with a value for each of the {format_count(nrow(table))} rows.",
+      "{.arg {arg}} must be a vector with a value for each of {format_count(nrow(table))} rows.",
       "It is of class {class(value)[1L]} and length {length(value)}."
     )
   }
@@ -146,7 +148,8 @@ check_total_cover <- function(total_cover) {
     stop_crm(
       "bad_argument",
       "{.arg total_cover} takes only aggregate terms and a share, each as one number.",
-      "Write crm_cover(aggregate_deductible = , aggregate_limit = ). Other terms go in {.arg cover}."
+      "Write crm_cover(aggregate_deductible = , aggregate_limit = ).",
+      "Other terms go in {.arg cover}."
     )
   }
   resolve_cover(total_cover, 1L, "total_cover")

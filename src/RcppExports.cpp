@@ -103,8 +103,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_exact_answers
-Rcpp::List core_exact_answers(const Rcpp::List& model, const Rcpp::List& policies, bool total, const Rcpp::IntegerVector& subject, const Rcpp::NumericVector& value, const std::string& kind, double tolerance, int threads);
-RcppExport SEXP _copulaCRM_core_exact_answers(SEXP modelSEXP, SEXP policiesSEXP, SEXP totalSEXP, SEXP subjectSEXP, SEXP valueSEXP, SEXP kindSEXP, SEXP toleranceSEXP, SEXP threadsSEXP) {
+Rcpp::List core_exact_answers(const Rcpp::List& model, const Rcpp::List& policies, bool total, const Rcpp::IntegerVector& subject, const Rcpp::NumericVector& value, const std::string& kind, double tolerance, int threads, const Rcpp::Function& progress);
+RcppExport SEXP _copulaCRM_core_exact_answers(SEXP modelSEXP, SEXP policiesSEXP, SEXP totalSEXP, SEXP subjectSEXP, SEXP valueSEXP, SEXP kindSEXP, SEXP toleranceSEXP, SEXP threadsSEXP, SEXP progressSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
@@ -115,7 +115,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::string& >::type kind(kindSEXP);
     Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_exact_answers(model, policies, total, subject, value, kind, tolerance, threads));
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_exact_answers(model, policies, total, subject, value, kind, tolerance, threads, progress));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -505,7 +506,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_design_sums", (DL_FUNC) &_copulaCRM_core_design_sums, 2},
     {"_copulaCRM_core_design_cross", (DL_FUNC) &_copulaCRM_core_design_cross, 3},
     {"_copulaCRM_core_group_sums", (DL_FUNC) &_copulaCRM_core_group_sums, 3},
-    {"_copulaCRM_core_exact_answers", (DL_FUNC) &_copulaCRM_core_exact_answers, 8},
+    {"_copulaCRM_core_exact_answers", (DL_FUNC) &_copulaCRM_core_exact_answers, 9},
     {"_copulaCRM_core_exact_allocation", (DL_FUNC) &_copulaCRM_core_exact_allocation, 6},
     {"_copulaCRM_core_is_scale_family", (DL_FUNC) &_copulaCRM_core_is_scale_family, 1},
     {"_copulaCRM_core_likelihood_sum", (DL_FUNC) &_copulaCRM_core_likelihood_sum, 4},

@@ -5,6 +5,7 @@
 
 #include "bindings-convert.h"
 #include "bindings-cover.h"
+#include "bindings-progress.h"
 #include "core/risk/exact/allocation.h"
 
 namespace {
@@ -85,14 +86,15 @@ Rcpp::List within_limits(const Work& work) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_exact_answers(const Rcpp::List& model, const Rcpp::List& policies, bool total,
                               const Rcpp::IntegerVector& subject, const Rcpp::NumericVector& value,
-                              const std::string& kind, double tolerance, int threads) {
+                              const std::string& kind, double tolerance, int threads,
+                              const Rcpp::Function& progress) {
   const crm::Model core = model_from(model);
-  const crm::Execution execution = core.permitted(execution_from(threads));
+  const crm::Execution execution = core.permitted(reporting(threads, progress));
   const crm::exact::Policies members = policies_from(policies);
   const std::vector<Question> questions = questions_from(subject, value, kind);
   return within_limits([&] {
     if (total) {
-      crm::exact::Book book(core, members, execution);
+      crm::exact::Book book(core, members, core.permitted(execution_from(threads)));
       return as_list(solve(book, questions, tolerance, execution));
     }
     crm::exact::SinglePolicies each(core, members);

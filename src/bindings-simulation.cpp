@@ -5,6 +5,7 @@
 
 #include "bindings-convert.h"
 #include "bindings-cover.h"
+#include "bindings-progress.h"
 #include "core/risk/simulate_claims.h"
 #include "core/risk/simulate_losses.h"
 
@@ -30,14 +31,6 @@ crm::Laws laws_from(const Rcpp::List& job) {
 std::uint64_t key_from(const Rcpp::List& job) {
   const std::vector<double> halves = numbers(job, "key", 2);
   return static_cast<std::uint64_t>(halves[0]) << 32 | static_cast<std::uint64_t>(halves[1]);
-}
-
-// Also reports the share that is done to the R function `progress`.
-crm::Execution reporting(int threads, const Rcpp::Function& progress) {
-  return {threads, [progress](double done) {
-            Rcpp::checkUserInterrupt();
-            progress(done);
-          }};
 }
 
 // A row a sample. The columns are the mean and its error, and then for each level the VaR, the TVaR

@@ -72,7 +72,8 @@ french_rows <- function(folder) {
   )))[["elapsed"]]
   list(
     result(
-      "premium of each freMTPL2 policy", "two predict.glm()", seconds(function() predict(fit, table)),
+      "premium of each freMTPL2 policy", "two predict.glm()",
+      seconds(function() predict(fit, table)),
       seconds(function() lapply(glms, stats::predict, table, type = "response")), 0.5
     ),
     result(

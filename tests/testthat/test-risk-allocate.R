@@ -4,12 +4,15 @@ test_that("alike policies share the TVaR by their number", {
   parts <- crm_allocate(book, c(0.9, 0.995))
   expect_identical(parts$segment, rep(c("a", "b", "c"), 2))
   expect_equal(parts$share, rep(c(0.25, 0.75, 0), 2))
-  expect_identical(parts, crm_allocate(crm_portfolio(model, segment = "line", weights = c(30, 10, 0)), c(0.9, 0.995)))
+  expect_identical(book, crm_portfolio(model, segment = "line", weights = c(30, 10, 0)))
 })
 
 test_that("a part is the derivative of the TVaR in its segment's scale", {
   policies <- data.frame(a = c(0.3, 2), b = c(9000, 1000))
-  model <- offset_model(policies, sdlog = 1.2, rho1 = 0.3, rho2 = 0.4, with = list(sev_family = "lognormal"))
+  model <- offset_model(
+    policies, c(sdlog = 1.2, rho1 = 0.3, rho2 = 0.4),
+    with = list(sev_family = "lognormal")
+  )
   tvar <- function(scale) {
     scaled <- transform(policies, b = b * c(scale, 1))
     crm_risk(crm_portfolio(model, scaled, weights = 200, tolerance = 1e-6))$TVaR
@@ -52,7 +55,10 @@ test_that("terms on the total are shared in proportion", {
 })
 
 test_that("only a segment with no mean has an infinite part", {
-  model <- offset_model(varied_policies(2), shape = 0.8, with = list(sev_family = "pareto", copula = "independence"))
+  model <- offset_model(
+    varied_policies(2), c(shape = 0.8),
+    with = list(sev_family = "pareto", copula = "independence")
+  )
   parts <- lapply(c("exact", "simulation"), function(method) {
     suppressWarnings(crm_allocate(
       crm_portfolio(model, NULL, method, crm_cover(limit = c(Inf, 1e4)), 1:2, 1e5, seed = 1), 0.95

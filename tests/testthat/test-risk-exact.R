@@ -48,7 +48,10 @@ test_that("independent models agree with actuar's recursion", {
   model <- single_model(c(size = 1.7, sdlog = 1.2), "lognormal", 2)
   risk <- exact_risk_of(model, level = level, cover = crm_cover(500, 20000))
   expect_lt(max(abs(risk$VaR - actuar::VaR(peer, level))), 10)
-  expect_close(risk$TVaR, unname(actuar::CTE(peer, level)), 2e-3)
+  # Its CTE is the mean beyond the VaR, which is not the TVaR at an atom such as the limit.
+  var <- unname(actuar::VaR(peer, level))
+  excess <- (unname(actuar::CTE(peer, level)) - var) * (1 - peer(var))
+  expect_close(risk$TVaR, var + excess / (1 - level), 1e-4)
 })
 
 test_that("a level inside the mass at zero gives VaR 0 and the mean over the tail", {
@@ -109,10 +112,8 @@ test_that("heavy tails keep a finite VaR, and the right or an infinite TVaR", {
   for (shape in c(1.05, 1.5, 3)) {
     model <- single_model(c(shape = shape, rho1 = 0, rho2 = 0.3), "pareto", 1e-9)
     var <- 2000 * (tail^(-1 / shape) - 1)
-    expect_within_errors(
-      exact_risk_of(model, level = level), rbind(VaR = var, TVaR = var + (var + 2000) / (shape - 1)),
-      slack = 1e-6
-    )
+    truth <- rbind(VaR = var, TVaR = var + (var + 2000) / (shape - 1))
+    expect_within_errors(exact_risk_of(model, level = level), truth, slack = 1e-6)
   }
   model <- single_model(c(shape = 0.6, rho1 = 0, rho2 = 0.3), "pareto", 1e-9)
   expect_warning(risk <- exact_risk_of(model, level = level), class = "copulaCRM_infinite_moment")
@@ -120,6 +121,15 @@ test_that("heavy tails keep a finite VaR, and the right or an infinite TVaR", {
   expect_identical(c(risk$mean, risk$TVaR), rep(Inf, 4))
   expect_no_warning(limited <- exact_risk_of(model, cover = crm_cover(limit = 1e6)))
   expect_true(is.finite(limited$TVaR))
+})
+
+test_that("under dependence a heavy tail's TVaR holds the whole of the mean", {
+  # Just above the mass at zero, the outcomes below the VaR add next to nothing to the mean.
+  level <- (1.7 / 3)^1.7 + 1e-4
+  for (copula in list(c(rho1 = 0.5, rho2 = 0.4), c(rho1 = -0.5, rho2 = 0.4, df = 4))) {
+    risk <- exact_risk_of(single_model(c(size = 1.7, shape = 1.1, copula), "pareto"), level = level)
+    expect_close(risk$TVaR * (1 - level), risk$mean, 1e-6)
+  }
 })
 
 test_that("exact and simulated results agree over a sweep of models and covers", {
@@ -218,5 +228,6 @@ test_that("the Wisconsin policies agree with simulation", {
   )))
   risk <- exact_risk_of(fit)
   rows <- order(risk$mean)[c(500, 3000, 5000, nrow(risk))]
-  expect_methods_agree(risk[rows, ], crm_risk(fit, fit$data[rows, ], method = "simulation", seed = 1))
+  simulated <- crm_risk(fit, fit$data[rows, ], method = "simulation", seed = 1)
+  expect_methods_agree(risk[rows, ], simulated)
 })

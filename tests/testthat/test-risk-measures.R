@@ -3,7 +3,9 @@ test_that("there is a row for each policy and level, with NA for a missing polic
   policies <- data.frame(a = c(1, NA, 2), b = 2000)
   for (method in c("exact", "simulation")) {
     risk <- crm_risk(model, policies, c(0.99, 0.5), method, nsim = 1000)
-    expect_named(risk, c("row", "level", "mean", "VaR", "TVaR", "VaR_error", "TVaR_error", "method"))
+    expect_named(
+      risk, c("row", "level", "mean", "VaR", "TVaR", "VaR_error", "TVaR_error", "method")
+    )
     expect_identical(risk$row, rep(1:3, each = 2))
     expect_identical(risk$level, rep(c(0.99, 0.5), 3))
     expect_identical(risk$method, rep(c(method, NA, method), each = 2))

@@ -32,17 +32,20 @@ test_that("a book of one policy has that policy's risk", {
 })
 
 test_that("exact and simulated portfolios agree", {
-  model <- offset_model(varied_policies(60), sdlog = 1.1, rho1 = 0.3, rho2 = 0.3, with = list(sev_family = "lognormal"))
+  model <- offset_model(
+    varied_policies(30), c(sdlog = 1.1, rho1 = 0.3, rho2 = 0.3),
+    with = list(sev_family = "lognormal")
+  )
   few <- model$data[1:3, ]
   cases <- list(
-    list(), list(cover = crm_cover(deductible = rep(c(0, 500), 30), limit = 2e4)),
+    list(), list(cover = crm_cover(deductible = rep(c(0, 500), 15), limit = 2e4)),
     list(cover = crm_cover(1000, side = "retained")),
     list(newdata = few, cover = crm_cover(limit = c(500, 1500, 1000))),
-    list(total_cover = crm_cover(aggregate_deductible = 2e5, aggregate_limit = 3e5, share = 0.9))
+    list(total_cover = crm_cover(aggregate_deductible = 1e5, aggregate_limit = 2e5, share = 0.9))
   )
   for (case in cases) {
     exact <- do.call(crm_portfolio, c(list(model), case))
-    drawn <- do.call(crm_portfolio, c(list(model, method = "simulation", nsim = 2e4, seed = 1), case))
+    drawn <- do.call(crm_portfolio, c(list(model, method = "simulation", seed = 1), case))
     level <- c(0.5, 0.9, 0.99)
     expect_methods_agree(crm_risk(exact, level), crm_risk(drawn, level))
     expect_average(drawn$totals, mean(exact))
@@ -64,7 +67,8 @@ test_that("the distribution function takes any amounts", {
 
 test_that("a book with no possible loss is zero", {
   model <- single_model(dependent_gamma)
-  for (book in list(crm_portfolio(model, weights = 0), crm_portfolio(model, cover = crm_cover(limit = 0)))) {
+  unpaid <- crm_portfolio(model, cover = crm_cover(limit = 0))
+  for (book in list(crm_portfolio(model, weights = 0), unpaid)) {
     expect_identical(unlist(crm_risk(book)[2:4], use.names = FALSE), c(0, 0, 0))
     expect_identical(as.vector(crm_cdf(book, 0)), 1)
   }
@@ -74,7 +78,10 @@ test_that("a tail with no mean gives finite quantiles and warns of the rest", {
   model <- single_model(c(shape = 0.7, rho1 = -0.3, rho2 = 0.4), "pareto")
   infinite <- "copulaCRM_infinite_moment"
   risks <- lapply(c("exact", "simulation"), function(method) {
-    expect_warning(book <- crm_portfolio(model, NULL, method, weights = 50, seed = 1), class = infinite)
+    expect_warning(
+      book <- crm_portfolio(model, method = method, weights = 50, seed = 1),
+      class = infinite
+    )
     expect_no_warning(quantile(book))
     expect_warning(risk <- crm_risk(book, c(0.5, 0.99)), class = infinite)
     expect_identical(c(risk$mean, risk$TVaR), rep(Inf, 4))
@@ -91,8 +98,9 @@ test_that("uncertain coefficients add the variance that the delta method gives",
   expect_identical(uncertain$method, "simulation")
   added <- mean(known)^2 * sum(vcov(fit)[1:2, 1:2])
   expect_average((uncertain$totals - mean(known))^2, sum(crm_moments(fit)$variance) + added)
-  expect_error(crm_portfolio(fit, method = "exact", uncertainty = TRUE), class = "copulaCRM_not_exact")
-  expect_error(crm_portfolio(massachusetts_model(), uncertainty = TRUE), class = "copulaCRM_no_uncertainty")
+  with_uncertainty <- function(...) crm_portfolio(..., uncertainty = TRUE)
+  expect_error(with_uncertainty(fit, method = "exact"), class = "copulaCRM_not_exact")
+  expect_error(with_uncertainty(massachusetts_model()), class = "copulaCRM_no_uncertainty")
 })
 
 test_that("a fit's weights count, and a saved portfolio still answers", {
@@ -130,8 +138,9 @@ test_that("portfolios print and plot", {
 test_that("bad portfolios are refused with the cause", {
   model <- offset_model(varied_policies(3), dependent_gamma)
   bad <- "copulaCRM_bad_argument"
-  expect_error(crm_portfolio(model, data.frame(a = c(1, NA), b = 1)), "row 2", class = "copulaCRM_missing_value")
-  expect_error(crm_portfolio(model, segment = c(1, NA, 2)), "row 2", class = "copulaCRM_missing_value")
+  absent <- "copulaCRM_missing_value"
+  expect_error(crm_portfolio(model, data.frame(a = c(1, NA), b = 1)), "row 2", class = absent)
+  expect_error(crm_portfolio(model, segment = c(1, NA, 2)), "row 2", class = absent)
   expect_error(crm_portfolio(model, segment = 1:2), "3 rows", class = bad)
   expect_error(crm_portfolio(model, segment = "region"), class = "copulaCRM_missing_column")
   expect_error(crm_portfolio(model, weights = 0.5), class = "copulaCRM_bad_weights")

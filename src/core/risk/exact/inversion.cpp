@@ -8,8 +8,8 @@
 namespace crm::exact {
 namespace {
 
-// Beside a kink the error falls more slowly than 1 / frequencies, so the last change understates
-// it.
+// Beside a kink the error of a probability may fall more slowly than 1 / frequencies, so the last
+// change understates it. Premiums are integrals of probabilities, and converge faster.
 constexpr double kCaution = 2;
 constexpr double kRounding = 1e-15;
 constexpr double kSameAtom = 1e-12;  // In steps: an amount this close to an atom is at it.
@@ -65,7 +65,7 @@ Estimate Inversion::sum_series(const Eigen::ArrayXcd& series, const Eigen::Array
   const auto sum = [&](int filter) { return (terms * window_.filter(filter)).sum(); };
   const double value = sum(0);
   const double change = std::max(std::abs(sum(1) - value), std::abs(sum(2) - value));
-  return {value, kCaution * change + kRounding * terms.abs().sum() + kWrapped * std::abs(value)};
+  return {value, change + kRounding * terms.abs().sum() + kWrapped * std::abs(value)};
 }
 
 double Inversion::atoms_above(double x) const {
@@ -90,10 +90,9 @@ double Inversion::atom(double x) const {
   return found ? atoms_[static_cast<std::size_t>(steps) - 1] : 0;
 }
 
-Estimate Inversion::above(double x) const {
-  Estimate result = sum_series(above_series_, phases(x));
-  result.value += atoms_above(x);
-  return result;
+Estimate Inversion::above(double x, const Eigen::ArrayXcd& phases) const {
+  const Estimate series = sum_series(above_series_, phases);
+  return {series.value + atoms_above(x), kCaution * series.error};
 }
 
 Inversion::Slope Inversion::slope(double x) const {
@@ -118,10 +117,9 @@ Reading Inversion::at(double x) const {
   const Estimate under = sum_series(limited_series(), waves);
   const double wrapped = kWrappedGrowth * kWrapped * std::abs(under.value);
   Reading result{{x, 0},
-                 sum_series(above_series_, waves),
+                 above(x, waves),
                  {over.value * period + excess_, over.error * period},
                  {under.value * period, (under.error + wrapped) * period}};
-  result.above.value += atoms_above(x);
   for (std::size_t i = 0; i < atoms_.size(); ++i) {
     result.stop_loss.value += atoms_[i] * std::max(atom_position(i) - x, 0.0);
     result.limited.value += atoms_[i] * std::min(atom_position(i), x);

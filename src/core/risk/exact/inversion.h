@@ -42,7 +42,7 @@ class Inversion {
     double density;
   };
   Slope slope(double x) const;  // Quick, with no errors.
-  Estimate above(double x) const;
+  Estimate above(double x) const { return above(x, phases(x)); }
   Reading at(double x) const;
   double atom(double x) const;            // P(S = x), for x > 0
   double limited_square(double x) const;  // E[min(S, x)^2]
@@ -55,6 +55,7 @@ class Inversion {
   Eigen::ArrayXcd phases(double x) const;
   Estimate sum_series(const Eigen::ArrayXcd& series, const Eigen::ArrayXcd& phases) const;
   Eigen::ArrayXcd limited_series() const { return above_series_ * window_.inverse_points(); }
+  Estimate above(double x, const Eigen::ArrayXcd& phases) const;
   Eigen::ArrayXcd stop_loss_series() const;
   Reading located(double x, double density, double tail) const;
   double atoms_above(double x) const;

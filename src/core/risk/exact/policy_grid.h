@@ -29,6 +29,7 @@ struct Policies {
 std::map<int, std::vector<double>> locations_by_cover(const Policies& policies,
                                                       const Indices& members);
 
+// The factor grid, and the weights of the counts at each node of an axis of count means.
 class PolicyGrid {
  public:
   struct Count {

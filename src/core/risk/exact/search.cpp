@@ -53,7 +53,7 @@ void Search::attempt(const Inversion& inversion) {
   if (state_ != State::kFound) return;
   const double excess = shortfall(found_);
   if (excess > 20) add_frequencies();
-  if (excess > 0.5 || (found_.amount.value > 0 && inversion.hides_ripples(tolerance_ * tail()))) {
+  if (excess > 0.7 || (found_.amount.value > 0 && inversion.hides_ripples(tolerance_ * tail()))) {
     add_frequencies();
   }
 }

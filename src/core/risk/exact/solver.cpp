@@ -84,8 +84,35 @@ std::string run_batch(const Subjects& subjects, const Batch& batch, const Execut
   return {};
 }
 
-void run_round(const Subjects& subjects, const std::vector<Search*>& searches,
-               const Execution& execution, std::string& obstacle) {
+// Reports a rough share of the whole solution, in place of the share of each inner loop. The first
+// two rounds, which are mostly all, count for nine tenths.
+class Progress {
+ public:
+  explicit Progress(const Execution& outer) : inner_{outer.threads, nullptr} {
+    if (outer.checkpoint) inner_.checkpoint = [this, &outer](double) { outer.checkpoint(done_); };
+  }
+  Progress(const Progress&) = delete;
+
+  const Execution& execution() const { return inner_; }
+  void start_round(int round, std::size_t searches) {
+    const double end = round == 0 ? 0.35 : 1 - 0.1 / round;
+    per_search_ = (end - done_) / static_cast<double>(searches);
+  }
+  void count(const Batch& batch) {
+    for (const Search* search : batch) {
+      if (search->state() != Search::State::kLooking) done_ += per_search_;
+    }
+  }
+
+ private:
+  Execution inner_;
+  double done_ = 0;
+  double per_search_ = 0;
+};
+
+void run_round(const Subjects& subjects, const std::vector<Search*>& searches, Progress& progress,
+               std::string& obstacle) {
+  const Execution& execution = progress.execution();
   Queue queue;
   queue.add(searches);
   while (!queue.empty()) {
@@ -96,7 +123,10 @@ void run_round(const Subjects& subjects, const std::vector<Search*>& searches,
       obstacles[i] = run_batch(subjects, batches[i], many ? Execution{} : execution);
     });
     for (const std::string& met : obstacles) obstacle = met.empty() ? obstacle : met;
-    for (const Batch& batch : batches) queue.add(batch);
+    for (const Batch& batch : batches) {
+      queue.add(batch);
+      progress.count(batch);
+    }
   }
 }
 
@@ -116,16 +146,18 @@ Solution solve(Subjects& subjects, const std::vector<Question>& questions, doubl
   sort_by_subject(open);
 
   Solution solution;
+  Progress progress(execution);
   for (int round = 0; round < kMostRounds && !open.empty(); ++round) {
     double tail = 1;
     for (const Search* search : open) tail = std::min(tail, search->tail());
     try {
-      subjects.prepare(Runs(open).subjects, round, tail, execution);
+      subjects.prepare(Runs(open).subjects, round, tail, progress.execution());
     } catch (const TooLarge& obstacle) {
       solution.obstacle = obstacle.what();
       break;
     }
-    run_round(subjects, open, execution, solution.obstacle);
+    progress.start_round(round, open.size());
+    run_round(subjects, open, progress, solution.obstacle);
     for (Search* search : open) search->end_round(round);
     const auto is_finished = [](const Search* s) { return s->state() == Search::State::kFinished; };
     open.erase(std::remove_if(open.begin(), open.end(), is_finished), open.end());
