@@ -8,8 +8,8 @@
 #' | `"rho1"` | `rho1 = 0` | 1 | 1 |
 #' | `"claims"` | `rho2 = rho1^2`; under `"ar1"`, `rho2 = 0` | 0 or 1 | 1 |
 #'
-#' The last columns give the degrees of freedom of the chi-squared distribution. Two values stand for
-#' an equal mixture, because the restriction lies on the edge of the exchangeable domain.
+#' The last columns give the degrees of freedom of the chi-squared distribution. Two values stand
+#' for an equal mixture, because the restriction lies on the edge of the exchangeable domain.
 #' `rho2 = rho1^2` says that the amounts are uncorrelated given the count's score. It is the least
 #' dependence among claims that the exchangeable structure allows.
 #'
@@ -62,7 +62,9 @@ dependence_tests <- list(
     }
     identified <- fit$status[["rho2"]] != "unidentified"
     is_t <- fit$spec$copula == "t"
-    likelihood_ratio(fit$loglik, null, 1L + identified + is_t, (identified && has_closed_floor(fit)) + is_t)
+    likelihood_ratio(
+      fit$loglik, null, 1L + identified + is_t, (identified && has_closed_floor(fit)) + is_t
+    )
   },
   rho1 = function(fit) likelihood_ratio(fit$loglik, fit_nested(fit, c(rho1 = 0))$value, 1L),
   claims = function(fit) {
@@ -85,17 +87,22 @@ likelihood_ratio <- function(full, null, df, edges = 0L) {
   statistic <- 2 * (full - null)
   if (isTRUE(statistic < -0.01)) {
     warn_crm(
-      "higher_maximum", "The restricted model fits better than the full one, by {signif(-statistic / 2, 3)}.",
+      "higher_maximum",
+      "The restricted model fits better than the full one, by {signif(-statistic / 2, 3)}.",
       "Either they are not nested, or the full fit is not at its highest maximum: try {.arg start}."
     )
   }
   # Anything this small is the optimiser's tolerance, and belongs to the mass at zero.
   if (isTRUE(statistic < 1e-6)) statistic <- 0
   freedoms <- df - edges:0
-  tails <- ifelse(freedoms == 0L, statistic == 0, stats::pchisq(statistic, freedoms, lower.tail = FALSE))
+  tails <- ifelse(
+    freedoms == 0L, statistic == 0, stats::pchisq(statistic, freedoms, lower.tail = FALSE)
+  )
   list(
     statistic = statistic, p_value = sum(stats::dbinom(0:edges, edges, 0.5) * tails),
-    distribution = paste0("chi-squared(", paste(freedoms, collapse = ", "), ")", if (edges > 0L) " mixture")
+    distribution = paste0(
+      "chi-squared(", paste(freedoms, collapse = ", "), ")", if (edges > 0L) " mixture"
+    )
   )
 }
 

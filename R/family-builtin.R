@@ -16,7 +16,9 @@ new_family <- function(kind, label, location, parameters = character(), start, w
 }
 
 builtin_families <- list(
-  poisson = new_family("count", "Poisson", "mean", start = function(d) numeric(), within = "negbin"),
+  poisson = new_family(
+    "count", "Poisson", "mean", start = function(d) numeric(), within = "negbin"
+  ),
   negbin = new_family(
     "count", "negative binomial", "mean", c(size = "size"),
     function(d) c(size = 1 / min(max(d, 0.05), 5))

@@ -5,9 +5,10 @@ user_margin <- function(family, parameters) {
   run <- function(name, x, location, ...) {
     arguments <- c(list(x, location), as.list(parameters), list(...))
     # The optimiser may try values at which the function warns and returns NaN.
-    value <- tryCatch(suppressWarnings(do.call(family$functions[[name]], arguments)), error = function(e) {
-      stop_crm("bad_family", "The {name} of the family {.val {family$label}} failed: {conditionMessage(e)}")
-    })
+    value <- tryCatch(
+      suppressWarnings(do.call(family$functions[[name]], arguments)),
+      error = function(e) stop_family(family, paste0("`", name, "` failed: ", conditionMessage(e)))
+    )
     if (!is.numeric(value) || length(value) != length(x)) {
       stop_family(family, paste0("`", name, "` must return one number for each point."))
     }
@@ -30,7 +31,9 @@ user_margin <- function(family, parameters) {
     log_tail <- stats::pnorm(-abs(z), log.p = TRUE)
     for (rows in split(seq_along(z), z <= 0)) {
       lower <- z[rows[1L]] <= 0
-      z[rows] <- log(run("quantile", log_tail[rows], location[rows], lower.tail = lower, log.p = TRUE))
+      z[rows] <- log(
+        run("quantile", log_tail[rows], location[rows], lower.tail = lower, log.p = TRUE)
+      )
     }
     z
   }
@@ -113,7 +116,9 @@ user_moment <- function(margin, order, location) {
   ends <- margin$log_quantile(scores, rep(location, length(scores)))
   ends <- pmin(pmax(ends, log(location) - 200), log(location) + 60)
   pieces <- mapply(function(lower, upper) {
-    stats::integrate(function(x) exp(log_integrand(x)), lower, upper, rel.tol = 1e-10, stop.on.error = FALSE)$value
+    stats::integrate(
+      function(x) exp(log_integrand(x)), lower, upper, rel.tol = 1e-10, stop.on.error = FALSE
+    )$value
   }, ends[-length(ends)], ends[-1L])
   far <- log_integrand(ends[length(ends)] - c(1e-3, 0))
   rest <- exp(far[2L]) * 1e-3 / (far[1L] - far[2L])

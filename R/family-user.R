@@ -21,8 +21,8 @@
 #' @section Your own family:
 #' Each function takes the point first, then the location that the linear predictor models, then the
 #' other parameters by name. It must be vectorised in the first two. For a count, the location must
-#' be the mean. Compute logarithms and upper tails directly, as R's own distributions do: real claims
-#' lie further out than `log(1 - p)` can follow.
+#' be the mean. Compute logarithms and upper tails directly, as R's own distributions do: real
+#' claims lie further out than `log(1 - p)` can follow.
 #'
 #' Such a family works wherever a built-in one does. It runs on one thread, with numerical
 #' derivatives, and so is slower. It is saved with the model.
@@ -108,7 +108,9 @@ check_user_parameters <- function(parameters, domain) {
   }
   domain <- stats::setNames(rep_len(domain, length(names)), names)
   for (name in names) {
-    entry <- parameter_domains[[check_choice(domain[[name]], c("positive", "real", "unit"), "domain")]]
+    entry <- parameter_domains[[check_choice(
+      domain[[name]], c("positive", "real", "unit"), "domain"
+    )]]
     if (!isTRUE(entry$valid(parameters[[name]]))) {
       stop_crm("outside_domain", "{name} must be {entry$text}, not {parameters[[name]]}.")
     }
@@ -118,7 +120,7 @@ check_user_parameters <- function(parameters, domain) {
 
 stop_family <- function(family, problem) {
   stop_crm(
-    "bad_family", "The functions of the family {.val {family$label}} do not fit together.",
+    "bad_family", "The functions of the family {.val {family$label}} are not a distribution's.",
     "{problem}"
   )
 }

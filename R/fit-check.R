@@ -10,7 +10,8 @@ natural_estimates <- function(problem, optimum) {
   coefficients <- recentre(problem, at$coefficients, -1)
   coefficients[status == "aliased"] <- NA
   if (isTRUE(status["rho2"] == "unidentified")) {
-    coefficients[["rho2"]] <- neutral_rho2(coefficients[["rho1"]], problem)
+    coefficients[["rho2"]] <-
+      neutral_rho2(coefficients[["rho1"]], problem$spec$correlation, problem$claims)
   }
 
   slope <- ifelse(free, at$slope, 0)
@@ -29,7 +30,9 @@ natural_estimates <- function(problem, optimum) {
     full[!free, ] <- full[, !free] <- NA
     full
   }
-  inverse <- invert_information(optimum$information[free, free, drop = FALSE], unit_sizes(problem)[free])
+  inverse <- invert_information(
+    optimum$information[free, free, drop = FALSE], unit_sizes(problem)[free]
+  )
   vcov <- to_natural(inverse$covariance)
   undetermined <- names(free)[free][inverse$undetermined]
   # A regression coefficient that runs to infinity is a limit, as in glm(), and no failure.
@@ -40,15 +43,6 @@ natural_estimates <- function(problem, optimum) {
     finite_vcov = if (length(undetermined)) to_natural(inverse$finite),
     singular = singular
   )
-}
-
-# No dependence among the amounts beyond the count's, as far as the structure allows.
-neutral_rho2 <- function(rho1, problem) {
-  if (above_floor(rho1, rho1^2, problem$spec$correlation, problem$claims)) {
-    return(rho1^2)
-  }
-  floor <- rho2_floor(rho1, problem$spec$correlation, problem$claims)
-  floor + 1e-6 * (1 - floor)
 }
 
 # How far a unit of each working coordinate moves a policy's log mean, log odds or shape. It is 0
@@ -101,14 +95,16 @@ report_fit <- function(fit, optimum, estimates) {
     },
     singular_information = if (estimates$singular) {
       c(
-        "The information matrix is singular: the data do not determine {first_few(estimates$undetermined)}.",
+        "The information matrix is singular.",
+        "The data do not determine {first_few(estimates$undetermined)}.",
         "Hold such a coefficient with {.arg fixed}, or try a simpler model."
       )
     },
     unidentified = if (isTRUE(fit$status["rho2"] == "unidentified")) {
       c(
         "No policy has two known amounts, so rho2 is not identified.",
-        "It is set as if the amounts were independent given the count's score. Choose another with {.arg fixed}."
+        "It is set as if the amounts were independent given the count's score.",
+        "Choose another value with {.arg fixed}."
       )
     }
   )

@@ -68,7 +68,9 @@ new_problem <- function(portfolio, spec, fixed, start, control) {
   if (!any(known > 0L)) stop_crm("no_claims", "No policy has a claim with a known amount.")
   claims <- max(data$cells$count, known, data$records$position)
   fixed <- check_coefficients(fixed, names, spec, "fixed", claims)
-  start <- check_coefficients(start[!names(start) %in% names(fixed)], names, spec, "start", claims, TRUE)
+  start <- check_coefficients(
+    start[!names(start) %in% names(fixed)], names, spec, "start", claims, TRUE
+  )
   # An exchangeable rho2 of zero leaves rho1 no room.
   if (spec$correlation == "exchangeable" && isTRUE(fixed["rho2"] == 0)) fixed[["rho1"]] <- 0
 
@@ -106,7 +108,9 @@ starting_values <- function(problem) {
   }
   values <- initial_coefficients(problem$data, spec, problem$regressions)
   margins <- names(values)
-  values[intersect(margins, names(problem$fixed))] <- problem$fixed[intersect(margins, names(problem$fixed))]
+  values[intersect(
+    margins, names(problem$fixed)
+  )] <- problem$fixed[intersect(margins, names(problem$fixed))]
   free <- problem$status[margins] == "free"
   if (spec$copula == "independence") {
     return(overrule(values))
@@ -114,7 +118,7 @@ starting_values <- function(problem) {
   if (!all(margins[free] %in% names(given))) {
     objective <- problem_objective(problem, independent_spec(spec))
     w <- check_start(objective, objective$scale$to_working(values))
-    w <- maximise(objective, w, free, problem$control, rough = TRUE)$w
+    w <- maximise(objective, w, free, problem$control, "start")$w
     values <- objective$scale$from_working(w)$coefficients
   }
   c(overrule(values), initial_copula(spec, given, problem$claims))
@@ -152,19 +156,21 @@ check_start <- function(objective, w) {
 
 # The result of maximise(), with its `objective`. A size or df that ends at its far bound is set to
 # infinity, and the rest is maximised again.
-maximise_problem <- function(problem, values) {
+maximise_problem <- function(problem, values, aim = "estimates") {
   objective <- problem_objective(problem)
   free <- problem$status == "free"
   w <- check_start(objective, objective$scale$to_working(values))
-  optimum <- maximise(objective, w, free, problem$control)
+  optimum <- maximise(objective, w, free, problem$control, aim)
   domains <- Filter(function(domain) !is.null(domain$limit), spec_domains(problem$spec))
   repeat {
-    endless <- Filter(function(name) free[[name]] && optimum$w[[name]] <= objective$lower[[name]], names(domains))
+    endless <- Filter(function(name) {
+      free[[name]] && optimum$w[[name]] <= objective$lower[[name]]
+    }, names(domains))
     if (length(endless) == 0L) break
     free[endless] <- FALSE
     objective$lower[endless] <- 0
     earlier <- optimum$evaluations
-    optimum <- maximise(objective, replace(optimum$w, endless, 0), free, problem$control)
+    optimum <- maximise(objective, replace(optimum$w, endless, 0), free, problem$control, aim)
     optimum$evaluations <- optimum$evaluations + earlier
   }
   c(optimum, list(objective = objective))

@@ -1,12 +1,15 @@
 # The maximum of a fit's likelihood under a further restriction, for tests and profile intervals.
 # `fixed` adds to the fixed coefficients, and `...` changes the spec. With `on_floor`, rho2 is held
-# at rho1^2. Returns the result of maximise(), whose value is -Inf if no model meets the restriction.
+# at rho1^2. Returns the result of maximise(), whose value is -Inf if no model meets the
+# restriction.
 fit_nested <- function(fit, fixed = NULL, on_floor = FALSE, ...) {
   spec <- changed_spec(fit$spec, ...)
   names <- coefficient_names(spec, fit$columns)
   # What was aliased stays out, or it would take the place of a column that is held.
   aliased <- names(which(fit$status == "aliased"))
-  fixed <- c(held_coefficients(fit, spec, fixed), stats::setNames(numeric(length(aliased)), aliased))
+  fixed <- c(
+    held_coefficients(fit, spec, fixed), stats::setNames(numeric(length(aliased)), aliased)
+  )
   start <- fit$coefficients[intersect(names, names(fit$coefficients))]
   if (on_floor) start[["rho2"]] <- start[["rho1"]]^2
   solve_from <- function(start) {
@@ -14,10 +17,12 @@ fit_nested <- function(fit, fixed = NULL, on_floor = FALSE, ...) {
     if (on_floor) problem$status[["rho2"]] <- "fixed"
     values <- starting_values(problem)
     if (on_floor) values[["rho2"]] <- values[["rho1"]]^2
-    maximise_problem(problem, values)
+    maximise_problem(problem, values, "value")
   }
   afresh <- function(e) {
-    tryCatch(solve_from(NULL), copulaCRM_bad_start = function(e) list(value = -Inf, converged = TRUE))
+    tryCatch(
+      solve_from(NULL), copulaCRM_bad_start = function(e) list(value = -Inf, converged = TRUE)
+    )
   }
   optimum <- tryCatch(solve_from(start), copulaCRM_bad_start = afresh)
   if (!optimum$converged) {

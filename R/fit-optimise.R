@@ -2,14 +2,16 @@
 #
 # A round measures the information, takes one Newton step, and hands over to optim() in coordinates
 # where that information is the identity. Most fits need one round. Rounds end when a Newton step
-# would gain less than the tolerance. With `rough`, which serves for starting values, they end
-# sooner and no final information is measured.
+# would gain less than the tolerance. The `aim` may be less than "estimates": for the "value" alone no
+# final information is measured, and for a "start" the rounds also end sooner.
 #
-# Returns `w`, `value`, `converged`, `evaluations`, `information`, and `active`: the free coordinates
-# that are not pressed against the box.
-maximise <- function(objective, w, free, control, rough = FALSE) {
+# Returns `w`, `value`, `converged`, `evaluations`, `information`, and `active`: the free
+# coordinates that are not pressed against the box.
+maximise <- function(objective, w, free, control, aim = "estimates") {
+  rough <- aim != "estimates"
   state <- list(at = objective$evaluate(w), evaluations = 0L, settled = FALSE)
-  near <- if (rough) 0.1 else max(1e-6, control$tolerance)
+  near <- if (aim == "start") 0.1 else max(1e-6, control$tolerance)
+  flat <- if (aim == "start") 0.2 else 1e-4
   stalls <- 0L
   repeat {
     last_round <- state$evaluations >= control$maxit | stalls >= 2L
@@ -25,7 +27,7 @@ maximise <- function(objective, w, free, control, rough = FALSE) {
       break
     } else {
       before <- state$at$value
-      state <- climb(objective, state, information, newton, free, control, rough)
+      state <- climb(objective, state, information, newton, free, control$maxit, flat)
       stalls <- if (state$at$value > before + 1e-9) 0L else stalls + 1L
     }
     if (rough && state$settled) break
@@ -34,7 +36,7 @@ maximise <- function(objective, w, free, control, rough = FALSE) {
   list(
     w = state$at$w, value = state$at$value, evaluations = state$evaluations,
     information = information, active = newton$active, gain = newton$gain,
-    converged = newton$gain < max(control$tolerance, noise_of(state$at$value))
+    converged = newton$gain < max(control$tolerance, noise_of(state$at$value), rough * 1e-4)
   )
 }
 
@@ -44,8 +46,8 @@ noise_of <- function(value) 1e-14 * abs(value)
 trace_fit <- function(control, state, gain) {
   if (control$trace) {
     inform_crm("trace", paste(
-      "After {state$evaluations} gradient{?s}: log-likelihood {format(state$at$value, nsmall = 4)},",
-      "about {signif(gain, 3)} to gain."
+      "After {state$evaluations} gradient{?s}: log-likelihood",
+      "{format(state$at$value, nsmall = 4)}, about {signif(gain, 3)} to gain."
     ))
   }
 }
@@ -86,7 +88,8 @@ cholesky <- function(x) tryCatch(chol(x), error = function(e) NULL)
 
 inside_box <- function(objective, w) pmin(pmax(w, objective$lower), objective$upper)
 
-# So near the maximum, gains drown in the rounding of the value, but the gradient still shows the way.
+# So near the maximum, gains drown in the rounding of the value, but the gradient still shows the
+# way.
 polish <- function(objective, at, information, free, tolerance) {
   newton <- newton_step(objective, at, information, free)
   for (i in 1:5) {
@@ -100,7 +103,8 @@ polish <- function(objective, at, information, free, tolerance) {
   at
 }
 
-climb <- function(objective, state, information, newton, free, control, rough) {
+# One round, which has `settled` if it ends where the slope in round coordinates is about `flat`.
+climb <- function(objective, state, information, newton, free, maxit, flat) {
   # Shapes and correlations are on scales where a step of 1 is a long way.
   bounded <- is.finite(objective$lower)
   length <- min(1, 1 / max(abs(newton$step[bounded]), 0))
@@ -113,9 +117,9 @@ climb <- function(objective, state, information, newton, free, control, rough) {
     }
     length <- length / 3
   }
-  budget <- min(30L, max(control$maxit - state$evaluations, 0L))
+  budget <- min(30L, max(maxit - state$evaluations, 0L))
   coordinates <- round_coordinates(objective, state$at$w, information, free, newton$step)
-  result <- run_optim(objective, state$at, coordinates, budget, if (rough) 0.2 else 1e-4)
+  result <- run_optim(objective, state$at, coordinates, budget, flat)
   result$evaluations <- result$evaluations + state$evaluations
   result
 }

@@ -43,16 +43,18 @@ working_scale <- function(spec, names, fixed, claims) {
     at$coefficients[names(fixed)] <- fixed
     at
   }
-  list(lower = lower, upper = upper, to_working = to_working, from_working = from_working, rho = rho)
+  list(
+    lower = lower, upper = upper, to_working = to_working, from_working = from_working, rho = rho
+  )
 }
 
 # rho2 is placed between its floor, which depends on rho1, and 1.
 correlation_scale <- function(correlation, fixed, claims) {
   structure <- correlation_structures[[correlation]]
   claims <- max(claims, 2)
-  edge <- 1 - 1e-6
+  edge <- correlation_edge
   if ("rho2" %in% names(fixed)) {
-    return(fixed_rho2_scale(structure, fixed[["rho2"]], claims, if (structure$closed) 1 else edge))
+    return(fixed_rho2_scale(fixed[["rho2"]], correlation, claims))
   }
   # The share of the way up from the floor, and its derivative.
   share <- if (structure$closed) {
@@ -81,10 +83,10 @@ correlation_scale <- function(correlation, fixed, claims) {
 }
 
 # With rho2 fixed, rho1 is a share of the most that it can be.
-fixed_rho2_scale <- function(structure, rho2, claims, edge) {
-  reach <- sqrt(structure$reach(rho2, claims))
+fixed_rho2_scale <- function(rho2, correlation, claims) {
+  reach <- greatest_rho1(rho2, correlation, claims)
   list(
-    lower = c(-edge, 0), upper = c(edge, 0),
+    lower = c(-1, 0), upper = c(1, 0),
     to = function(rho1, rho2) c(if (reach > 0) rho1 / reach else 0, 0),
     from = function(w1, w2) list(values = c(reach * w1, rho2), slope = c(reach, 0), cross = 0)
   )

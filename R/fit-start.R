@@ -8,7 +8,9 @@ part_regressions <- function(data, spec, fixed, threads) {
   seen <- if (spec$zeros == "hurdle") cells$weight * (cells$count > 0L) else cells$weight
   weights <- list(
     freq = seen, hurdle = cells$weight, inflation = cells$weight,
-    sev = core_group_sums(amount_weights(data$records), data$records$amount_row + 1L, data$designs$sev$rows)
+    sev = core_group_sums(
+      amount_weights(data$records), data$records$amount_row + 1L, data$designs$sev$rows
+    )
   )
   Map(function(design, part) {
     cross <- core_design_cross(design, weights[[part]], threads)
@@ -33,7 +35,9 @@ part_regressions <- function(data, spec, fixed, threads) {
 }
 
 # Each record's weight times its number of known amounts.
-amount_weights <- function(records) records$weight * (diff(records$start) + (records$capped %||% 0L))
+amount_weights <- function(records) {
+  records$weight * (diff(records$start) + (records$capped %||% 0L))
+}
 
 # Coefficients from which the independent fit starts.
 initial_coefficients <- function(data, spec, regressions) {
@@ -118,6 +122,6 @@ family_start <- function(family, summary) {
 # Slight dependence inside the domain, whichever of rho1 and rho2 is `given`.
 initial_copula <- function(spec, given, claims) {
   values <- c(given, rho1 = 0, df = 12)
-  floor <- max(rho2_floor(values[["rho1"]], spec$correlation, claims), values[["rho1"]]^2)
+  floor <- neutral_rho2(values[["rho1"]], spec$correlation, claims)
   c(values, rho2 = floor + 0.05 * (1 - floor))[c("rho1", "rho2", if (spec$copula == "t") "df")]
 }

@@ -15,8 +15,8 @@
 #'
 #' @section Coefficients:
 #' [coef()] is one named vector on the natural scale: `freq_<column>`, `hurdle_<column>` or
-#' `inflation_<column>`, and `sev_<column>` for the columns of each design matrix; then the families'
-#' parameters, such as `size` and `shape`; then `rho1`, `rho2` and `df`.
+#' `inflation_<column>`, and `sev_<column>` for the columns of each design matrix; then the
+#' families' parameters, such as `size` and `shape`; then `rho1`, `rho2` and `df`.
 #'
 #' A column that others determine gets `NA`, as in [glm()]. A maximum can lie at a limit that is
 #' itself a model: `rho2 = rho1^2`, `size = Inf` (Poisson) or `df = Inf` (Gaussian). The fit reports
@@ -32,10 +32,10 @@
 #' payments net of a deductible `d` with a limit `u` on the payment, give `payment + d` as the
 #' amount, `truncated_at = d` and `censored_at = d + u`.
 #'
-#' Both need the exchangeable structure or the independence copula. With `zero_truncated = TRUE`, the
-#' data are taken to be the policies that have at least one *recorded* claim. The affected policies
-#' are integrated numerically, to about 1e-9, and take longer: much longer under a t copula. The
-#' others keep the closed form.
+#' Both need the exchangeable structure or the independence copula. With `zero_truncated = TRUE`,
+#' the data are taken to be the policies that have at least one *recorded* claim. The affected
+#' policies are integrated numerically, to about 1e-9, and take longer: much longer under a t
+#' copula. The others keep the closed form.
 #'
 #' @section Limits:
 #' A policy may have up to 1,000,000 claims, and a formula may make up to 5,000 columns.
@@ -63,8 +63,8 @@
 #' @param weights A numeric column of the data: how many such policies each row stands for.
 #' @param subset A logical or integer vector, looked up in the data: the policies to use.
 #' @param na.action A function or its name: what to do with incomplete policies, as in [glm()].
-#' @param claim_order A column of numbers or dates that orders a policy's claims. By default they are
-#'   in row order. Only the autoregressive structures depend on it.
+#' @param claim_order A column of numbers or dates that orders a policy's claims. By default they
+#'   are in row order. Only the autoregressive structures depend on it.
 #' @param censored_at A number or a numeric policy column: the cap on a recorded amount.
 #' @param truncated_at A number or a numeric policy column: the point below which a loss is not
 #'   recorded.

@@ -83,7 +83,9 @@ link_records <- function(records, portfolio, cell) {
   first <- records$index <- seq_along(rows)
   if (length(rows) > records$size) {
     own <- c(seq_len(records$size), integer(length(rows) - records$size))
-    alike <- group_rows(list(own, cell[rows], amount_row, portfolio$truncated_at[rows]), length(rows))
+    alike <- group_rows(
+      list(own, cell[rows], amount_row, portfolio$truncated_at[rows]), length(rows)
+    )
     first <- alike$first
     records$index <- alike$index
   }
@@ -107,7 +109,7 @@ check_recorded_structure <- function(spec) {
   if (spec$copula != "independence" && spec$correlation != "exchangeable") {
     stop_crm(
       "unsupported_structure",
-      "Capped and truncated claims need correlation = \"exchangeable\", not {.val {spec$correlation}}.",
+      "Capped and truncated claims need the exchangeable structure, not {spec$correlation}.",
       "Only that structure has one common factor over which the unseen amounts can be integrated."
     )
   }

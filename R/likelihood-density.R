@@ -7,8 +7,8 @@
 #' amounts, of which the first `n` are claimed. An `NA` is an amount that is unknown, and is
 #' integrated out. Its place matters to the autoregressive structures.
 #'
-#' A model that has `censored_at` or `truncated_at` gives the density of claims as they are recorded:
-#' `n` counts the recorded claims, and an amount at the cap stands for any from there up.
+#' A model that has `censored_at` or `truncated_at` gives the density of claims as they are
+#' recorded: `n` counts the recorded claims, and an amount at the cap stands for any from there up.
 #'
 #' @param object A model from [copulaCRM()] or [crm_model()].
 #' @param n A vector of whole numbers: the counts.
@@ -71,7 +71,9 @@ common_size <- function(sizes) {
 # amounts and limits.
 density_portfolio <- function(policies, rows, given, blueprint) {
   amounts <- unlist(given$y, use.names = FALSE)
-  if (is.null(amounts) || (is.logical(amounts) && all(is.na(amounts)))) amounts <- as.double(amounts)
+  if (is.null(amounts) || (is.logical(amounts) && all(is.na(amounts)))) {
+    amounts <- as.double(amounts)
+  }
   check_number(c(amounts[!is.na(amounts)], if (all(is.na(amounts))) 1), 0,
     open = TRUE, scalar = FALSE, arg = "y"
   )
@@ -89,7 +91,9 @@ density_portfolio <- function(policies, rows, given, blueprint) {
   check_limits(portfolio$censored_at, portfolio$truncated_at, where)
   below <- which(amounts < portfolio$truncated_at[owner])
   if (length(below)) {
-    stop_crm("below_truncation", "There are amounts below {.arg truncated_at} in {where(owner[below])}.")
+    stop_crm(
+      "below_truncation", "There are amounts below {.arg truncated_at} in {where(owner[below])}."
+    )
   }
   portfolio
 }
@@ -103,9 +107,9 @@ density_portfolio <- function(policies, rows, given, blueprint) {
 #' @inheritParams copulaCRM
 #' @param data A data frame in any layout of [copulaCRM-data], with the columns that the model's
 #'   formulas name. By default, the data of the fit.
-#' @param exposure,weights,claim_order,censored_at,truncated_at Columns of the data or numbers, as in
-#'   [copulaCRM()]. All but `weights` default to those of the model. A policy's value is multiplied
-#'   by its weight.
+#' @param exposure,weights,claim_order,censored_at,truncated_at Columns of the data or numbers, as
+#'   in [copulaCRM()]. All but `weights` default to those of the model. A policy's value is
+#'   multiplied by its weight.
 #' @param ... Not used.
 #' @return A numeric vector with an element for each policy: `NA` if a covariate is missing, and 0
 #'   if it has no exposure. For the fit's own data, it covers the policies that were used.

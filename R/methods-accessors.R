@@ -49,7 +49,9 @@ nobs.crm_model <- function(object, ...) check_fit(object)$totals[["policies"]]
 
 #' @rdname crm_model-methods
 #' @export
-formula.crm_model <- function(x, part = "frequency", ...) x$blueprint$formulas[[check_part(x, part)]]
+formula.crm_model <- function(x, part = "frequency", ...) {
+  x$blueprint$formulas[[check_part(x, part)]]
+}
 
 #' @rdname crm_model-methods
 #' @export

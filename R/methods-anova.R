@@ -1,7 +1,7 @@
 #' Likelihood-ratio tests of nested fits
 #'
-#' With several fits to the same data, tests each against the one before it. With one fit, drops each
-#' term of each formula in turn, as far as higher-order terms allow.
+#' With several fits to the same data, tests each against the one before it. With one fit, drops
+#' each term of each formula in turn, as far as higher-order terms allow.
 #'
 #' Some restrictions lie on an edge of the larger model: Poisson within negative binomial, no
 #' zero-inflation within a constant one, Gaussian within t, and independence within the exchangeable
@@ -14,8 +14,8 @@
 #'
 #' @param object,... Fits from [copulaCRM()].
 #' @param test A string, `"Chisq"` or `"LRT"`. Both mean the likelihood-ratio test.
-#' @return A data frame of class `anova`. `Df` is the number of restrictions, and `Edges` how many of
-#'   them lie on an edge.
+#' @return A data frame of class `anova`. `Df` is the number of restrictions, and `Edges` how many
+#'   of them lie on an edge.
 #' @seealso [crm_test_dependence()]
 #' @examples
 #' portfolio <- massachusetts_portfolio(20000, seed = 1) # synthetic
@@ -51,7 +51,9 @@ anova_terms <- function(fit) {
       dropped <- names(status)[status == "free"]
       if (length(dropped) == 0L) next
       null <- fit_nested(fit, stats::setNames(numeric(length(dropped)), dropped))$value
-      rows[[paste0(part_titles[[part]], ": ", label)]] <- test_row(fit$loglik, null, length(dropped))[-2L]
+      rows[[paste0(part_titles[[part]], ": ", label)]] <- test_row(
+        fit$loglik, null, length(dropped)
+      )[-2L]
     }
   }
   if (length(rows) == 0L) {
@@ -101,8 +103,8 @@ count_edges <- function(small, large) {
 
 check_nested <- function(small, large, df) {
   within <- function(part) {
-    identical(small$spec[[part]], large$spec[[part]]) ||
-      (is.character(large$spec[[part]]) && large$spec[[part]] %in% family_entry(small$spec[[part]])$within)
+    wider <- c(small$spec[part], family_entry(small$spec[[part]])$within)
+    any(vapply(wider, identical, NA, large$spec[[part]]))
   }
   shared <- intersect(names(small$spec$link), names(large$spec$link))
   differing <- c(
@@ -128,15 +130,19 @@ check_nested <- function(small, large, df) {
 
 # Lean fits can be compared by their totals only.
 same_claims <- function(a, b) {
-  paid <- function(portfolio) sum(portfolio$amounts * (portfolio$weights[portfolio$owner] %||% 1), na.rm = TRUE)
+  paid <- function(portfolio) {
+    sum(portfolio$amounts * (portfolio$weights[portfolio$owner] %||% 1), na.rm = TRUE)
+  }
   isTRUE(all.equal(a$totals, b$totals)) &&
-    (is.null(a[["portfolio"]]) || is.null(b[["portfolio"]]) || isTRUE(all.equal(paid(a$portfolio), paid(b$portfolio))))
+    (is.null(a[["portfolio"]]) || is.null(b[["portfolio"]]) || isTRUE(
+      all.equal(paid(a$portfolio), paid(b$portfolio))
+    ))
 }
 
 # Without inflation, the slopes of an inflation part mean nothing, and no chi-squared limit holds.
 zeros_nested <- function(small, large) {
   small$spec$zeros == large$spec$zeros ||
-    (small$spec$zeros == "plain" && large$spec$zeros == "inflation" && length(large$columns$inflation) == 1L)
+    (small$spec$zeros == "plain" && length(large$columns$inflation) == 1L)
 }
 
 copulas_nested <- function(small, large) {
@@ -144,7 +150,9 @@ copulas_nested <- function(small, large) {
     reaches_gaussian <- large$spec$copula != "t" || large$status[["df"]] != "fixed"
     return(reaches_gaussian || large$coefficients[["df"]] == Inf)
   }
-  df <- function(fit) if (fit$spec$copula == "t" && fit$status[["df"]] != "fixed") NA else core_model(fit)$df
+  df <- function(fit) {
+    if (fit$spec$copula == "t" && fit$status[["df"]] != "fixed") NA else core_model(fit)$df
+  }
   large$spec$copula != "independence" && small$spec$correlation == large$spec$correlation &&
     (is.na(df(large)) || isTRUE(df(small) == df(large)))
 }

@@ -2,12 +2,12 @@
 #'
 #' Wald intervals are symmetric on a scale where the coefficient is unbounded (the logarithm of a
 #' shape, the inverse hyperbolic tangent of a correlation), so they stay inside its domain. Profile
-#' intervals hold the values that a likelihood-ratio test does not reject. They take a few refits for
-#' each end, and are better near a boundary or with few claims.
+#' intervals hold the values that a likelihood-ratio test does not reject. They take a few refits
+#' for each end, and are better near a boundary or with few claims.
 #'
-#' A coefficient at a limit, such as `size = Inf` or `rho2 = rho1^2`, has no standard error, and gets
-#' a profile interval under either method. One that is fixed, aliased or unidentified gets `NA`.
-#' Profile intervals rest on the likelihood, so they cannot be made robust or clustered.
+#' A coefficient at a limit, such as `size = Inf` or `rho2 = rho1^2`, has no standard error, and
+#' gets a profile interval under either method. One that is fixed, aliased or unidentified gets
+#' `NA`. Profile intervals rest on the likelihood, so they cannot be made robust or clustered.
 #'
 #' @inheritParams vcov.crm_model
 #' @param parm A character or integer vector: the coefficients, by default all.
@@ -33,7 +33,8 @@ confint.crm_model <- function(object, parm = NULL, level = 0.95, method = "wald"
   }
   quantile <- stats::qnorm((1 + level) / 2)
   ends <- wald_intervals(object, sqrt(diag(stats::vcov(object, type, cluster))), quantile)
-  profiled <- c(if (method == "profile") "free", if (method == "profile" || (!robust && !is.null(object[["portfolio"]]))) "limit")
+  profiled <- c("free", "limit")
+  if (method == "wald") profiled <- if (!robust && !is.null(object[["portfolio"]])) "limit"
   for (name in parm[object$status[parm] %in% profiled]) {
     ends[name, ] <- profile_interval(object, name, quantile)
   }
@@ -70,15 +71,15 @@ wald_intervals <- function(fit, error, quantile) {
 
 # The values that one correlation can take, given the other if that is fixed.
 correlation_range <- function(fit, name) {
-  structure <- correlation_structures[[fit$spec$correlation]]
-  other <- setdiff(c("rho1", "rho2"), name)
-  held <- fit$status[[other]] == "fixed"
-  claims <- max(fit$max_count, 2)
-  margin <- if (structure$closed) 0 else 1e-6
-  if (name == "rho1") {
-    c(-1, 1) * if (held) sqrt(structure$reach(fit$coefficients[["rho2"]], claims)) * (1 - margin) else 1 - 1e-6
+  rho <- fit$coefficients[c("rho1", "rho2")]
+  held <- fit$status[names(rho)] == "fixed"
+  correlation <- fit$spec$correlation
+  if (name == "rho2") {
+    c(least_rho2(rho[["rho1"]] * held[[1L]], correlation, fit$max_count), correlation_edge)
+  } else if (held[[2L]]) {
+    c(-1, 1) * greatest_rho1(rho[["rho2"]], correlation, fit$max_count)
   } else {
-    c(structure$floor(if (held) fit$coefficients[["rho1"]]^2 else 0, claims) + margin, 1 - 1e-6)
+    c(-1, 1) * correlation_edge
   }
 }
 
@@ -91,7 +92,8 @@ profile_interval <- function(fit, name, quantile) {
   range[2L] <- domain$limit %||% range[2L]
   centre <- map$to(fit$coefficients[[name]])
   error <- sqrt(fit$vcov[name, name]) / abs(map$slope(fit$coefficients[[name]]))
-  step <- if (is.na(error)) 0.05 else min(quantile * error, if (name %in% names(spec_domains(fit$spec))) 1)
+  step <- if (is.na(error)) 0.1 else quantile * error
+  if (name %in% names(spec_domains(fit$spec))) step <- min(step, 1)
   ends <- vapply(range, function(bound) {
     value_at <- function(x) if (x == map$to(bound)) bound else map$from(x)
     root <- function(x) profile_root(fit, stats::setNames(value_at(x), name))
@@ -127,7 +129,8 @@ profile_end <- function(root, centre, step, bound, quantile) {
       gap <- function(x) if (abs(miss <- root(x) - quantile) < 1e-3) 0 else min(miss, 100)
       return(stats::uniroot(
         gap, ends[, "x"],
-        f.lower = min(ends[1L, "root"] - quantile, 100), f.upper = min(ends[2L, "root"] - quantile, 100), tol = 1e-5 * step
+        f.lower = min(ends[1L, "root"] - quantile, 100),
+        f.upper = min(ends[2L, "root"] - quantile, 100), tol = 1e-5 * step
       )$root)
     }
     inner <- outer

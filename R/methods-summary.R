@@ -32,7 +32,8 @@ summary.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
     z <- estimate / error
     z[setdiff(names(spec_domains(object$spec)), "rho1")] <- NA
     result$coefficients <- cbind(
-      Estimate = estimate, "Std. Error" = error, "z value" = z, "Pr(>|z|)" = 2 * stats::pnorm(-abs(z))
+      Estimate = estimate, "Std. Error" = error, "z value" = z,
+      "Pr(>|z|)" = 2 * stats::pnorm(-abs(z))
     )
     result$type <- check_vcov_type(type, cluster)
     result$clusters <- if (!is.null(cluster)) max(policy_clusters(object, cluster))
@@ -58,7 +59,9 @@ coefficient_sections <- function(object) {
     )
   })
   others <- stats::setNames(seq_along(parts), names(object$coefficients))[parts == "other"]
-  in_copula <- names(others) %in% setdiff(names(others), names(spec_domains(independent_spec(spec))))
+  in_copula <- names(others) %in% setdiff(
+    names(others), names(spec_domains(independent_spec(spec)))
+  )
   sections <- c(sections, list(
     list(title = "Margins", rows = others[!in_copula]),
     list(title = "Dependence", rows = others[in_copula])
@@ -70,7 +73,9 @@ ar1_note <- function(object) {
   model <- core_model(object)
   limit <- crm_max_claims(model$rho1, model$rho2, model$correlation)
   if (limit < Inf) {
-    paste0("At these correlations the ar1 structure holds for up to ", format_count(limit), " claims.")
+    paste0(
+      "At these correlations the ar1 structure holds for up to ", format_count(limit), " claims."
+    )
   }
 }
 
@@ -81,12 +86,17 @@ print.summary.copulaCRM <- function(x, digits = max(3L, getOption("digits") - 3L
   for (section in x$sections) {
     table <- x$coefficients[section$rows, , drop = FALSE]
     status <- x$status[section$rows] %||% "free"
-    rownames(table) <- paste0(names(section$rows), ifelse(status == "free", "", paste0(" (", status, ")")))
+    rownames(table) <- paste0(
+      names(section$rows), ifelse(status == "free", "", paste0(" (", status, ")"))
+    )
     cat("\n", section$title, "\n", sep = "")
     if (ncol(table) == 4L && !all(is.na(table[, 3L])) && !any(is.infinite(table[, 1L]))) {
       stats::printCoefmat(table, digits, signif.legend = FALSE, na.print = "", ...)
     } else {
-      print(table[, colSums(!is.na(table)) > 0L | seq_len(ncol(table)) == 1L, drop = FALSE], digits = digits, na.print = "")
+      print(
+        table[, colSums(!is.na(table)) > 0L | seq_len(ncol(table)) == 1L, drop = FALSE],
+        digits = digits, na.print = ""
+      )
     }
   }
   if (!is.null(x$logLik)) {

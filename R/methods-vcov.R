@@ -56,8 +56,8 @@ check_vcov_type <- function(type, cluster) {
   type
 }
 
-# The derivatives of each policy's unweighted log-likelihood in the coefficients that have a standard
-# error. On the boundary, one correlation's includes the pull of the other.
+# The derivatives of each policy's unweighted log-likelihood in the coefficients that have a
+# standard error. On the boundary, one correlation's includes the pull of the other.
 policy_scores <- function(fit) {
   portfolio <- fit_data(fit)
   terms <- policy_terms(fit, portfolio, slopes = TRUE)
@@ -80,7 +80,7 @@ policy_clusters <- function(fit, cluster) {
   portfolio <- fit_data(fit)
   n <- length(portfolio$count)
   if (inherits(cluster, "formula")) cluster <- all.vars(cluster)
-  if (is.character(cluster) && (length(cluster) < min(n, 10L) || all(cluster %in% names(portfolio$table)))) {
+  if (is.character(cluster) && !length(cluster) %in% c(n, portfolio$n_policies)) {
     check_columns(portfolio$table, cluster, "data")
     columns <- .subset(portfolio$table, cluster)
   } else {

@@ -30,6 +30,25 @@ rho2_floor <- function(rho1, correlation, claims = 2) {
   correlation_structures[[correlation]]$floor(rho1^2, max(claims, 2))
 }
 
+# How near an estimate may come to an edge that is not itself a model.
+correlation_edge <- 1 - 1e-6
+
+# The extremes that an estimate of one correlation may take, given the other.
+least_rho2 <- function(rho1, correlation, claims) {
+  floor <- rho2_floor(rho1, correlation, claims)
+  if (correlation_structures[[correlation]]$closed) floor else 1 - (1 - floor) * correlation_edge
+}
+
+greatest_rho1 <- function(rho2, correlation, claims) {
+  structure <- correlation_structures[[correlation]]
+  sqrt(structure$reach(rho2, max(claims, 2))) * if (structure$closed) 1 else correlation_edge
+}
+
+# No dependence among the amounts beyond the count's, as far as the structure allows.
+neutral_rho2 <- function(rho1, correlation, claims) {
+  pmax(rho1^2, least_rho2(rho1, correlation, claims))
+}
+
 above_floor <- function(rho1, rho2, correlation, claims = 2) {
   floor <- rho2_floor(rho1, correlation, claims)
   if (correlation_structures[[correlation]]$closed) rho2 >= floor * (1 - 1e-12) else rho2 > floor

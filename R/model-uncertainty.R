@@ -35,17 +35,14 @@ wald_maps <- function(object) {
 
 # Moves rows of coefficients whose correlations are no model to the nearest edge of the domain.
 valid_correlations <- function(draws, fit) {
-  structure <- correlation_structures[[fit$spec$correlation]]
-  claims <- max(fit$max_count, 2)
-  margin <- if (structure$closed) 0 else 1e-6
+  correlation <- fit$spec$correlation
   if (fit$status[["rho2"]] == "fixed") {
-    reach <- sqrt(structure$reach(fit$coefficients[["rho2"]], claims)) * (1 - margin)
+    reach <- greatest_rho1(fit$coefficients[["rho2"]], correlation, fit$max_count)
     draws[, "rho1"] <- pmin(pmax(draws[, "rho1"], -reach), reach)
   } else if (fit$status[["rho2"]] == "unidentified") {
-    draws[, "rho2"] <- draws[, "rho1"]^2
+    draws[, "rho2"] <- neutral_rho2(draws[, "rho1"], correlation, fit$max_count)
   } else {
-    floor <- structure$floor(draws[, "rho1"]^2, claims)
-    floor <- floor + margin * (1 - floor)
+    floor <- least_rho2(draws[, "rho1"], correlation, fit$max_count)
     draws[, "rho2"] <- if (on_rho2_floor(fit)) floor else pmax(draws[, "rho2"], floor)
   }
   draws

@@ -15,8 +15,8 @@ model_format <- 1L
 #' @inheritParams copulaCRM
 #' @param frequency,severity Formulas for the count and the amounts. The left sides only name the
 #'   columns that [simulate()] returns.
-#' @param data A data frame of policies. It gives the levels of factors and is the default `newdata`.
-#'   It needs no response.
+#' @param data A data frame of policies. It gives the levels of factors and is the default
+#'   `newdata`. It needs no response.
 #' @param coef A numeric vector with every coefficient, named as [copulaCRM()] describes, in any
 #'   order.
 #' @param ... Not used.
@@ -72,7 +72,8 @@ check_model <- function(object, arg = "object") {
   if (!inherits(object, "crm_model") || !is.numeric(object$format_version)) {
     stop_crm(
       "bad_argument",
-      "{.arg {arg}} must come from {.fn copulaCRM} or {.fn crm_model}, not {describe_value(object)}."
+      "{.arg {arg}} must be a model from {.fn copulaCRM} or {.fn crm_model}.",
+      "It is {describe_value(object)}."
     )
   }
   if (object$format_version > model_format) {

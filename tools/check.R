@@ -17,6 +17,8 @@ Sys.setenv(
   "_R_SHLIB_STRIP_" = "true", "_R_CHECK_COMPILATION_FLAGS_KNOWN_" = own_flags
 )
 run_r("CMD", "build", checkout)
-run_r("CMD", "check", "--as-cran", "--no-manual", commandArgs(trailingOnly = TRUE), Sys.glob("*.tar.gz"))
+run_r(
+  "CMD", "check", "--as-cran", "--no-manual", commandArgs(trailingOnly = TRUE), Sys.glob("*.tar.gz")
+)
 status <- grep("^Status:", readLines(file.path("copulaCRM.Rcheck", "00check.log")), value = TRUE)
 if (!identical(status, "Status: OK")) stop("R CMD check ended with ", status, call. = FALSE)

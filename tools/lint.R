@@ -10,7 +10,10 @@ install_checkout()
 setwd(checkout)
 
 written <- function(folders, pattern) {
-  grep("RcppExports", list.files(folders, pattern, recursive = TRUE, full.names = TRUE), value = TRUE, invert = TRUE)
+  grep(
+    "RcppExports", list.files(folders, pattern, recursive = TRUE, full.names = TRUE), value = TRUE,
+    invert = TRUE
+  )
 }
 
 # Whether `check` holds for every file.
@@ -26,10 +29,11 @@ includes <- c(R.home("include"), vapply(names(dependencies("LinkingTo")), functi
   system.file("include", package = package)
 }, ""))
 flags <- c("-std=c++17", "-DNDEBUG", "-Isrc", rbind("-isystem", includes[nzchar(includes)]))
+scripts <- written(c("R", "tests", "inst", "tools", "vignettes"), "\\.(R|Rmd)$")
 sources <- written("src", "\\.cpp$")
 
 passed <- c(
-  lintr = each_file("lintr", written(c("R", "tests", "inst", "tools", "vignettes"), "\\.(R|Rmd)$"), function(file) {
+  lintr = each_file("lintr", scripts, function(file) {
     lints <- lintr::lint(file)
     if (length(lints)) print(lints)
     length(lints) == 0L

@@ -14,6 +14,11 @@ print(summary(fit))
 cat("\nEach risk group's premium, and VaR and TVaR at 99.5%\n\n")
 groups <- massachusetts_model()$data[c("class", "territory")]
 risk <- crm_risk(fit, groups, level = 0.995)
-print(cbind(groups, round(cbind(premium = risk$mean, risk[c("VaR", "TVaR")]), 1)), row.names = FALSE)
+print(
+  cbind(groups, round(cbind(premium = risk$mean, risk[c("VaR", "TVaR")]), 1)), row.names = FALSE
+)
 
-cat("\nTo use this installation in R: library(copulaCRM, lib.loc = c(\"", own_library, "\", .libPaths()))\n", sep = "")
+cat(
+  "\nTo use this installation in R: library(copulaCRM, lib.loc = c(\"", own_library,
+  "\", .libPaths()))\n", sep = ""
+)

@@ -20,7 +20,10 @@ install_missing(dependencies("Suggests"), required = FALSE)
 flags <- "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
 makevars <- tempfile()
 writeLines(
-  c(paste("CXX17FLAGS = -O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS", flags), paste("LDFLAGS +=", flags)),
+  c(
+    paste("CXX17FLAGS = -O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS", flags),
+    paste("LDFLAGS +=", flags)
+  ),
   makevars
 )
 Sys.setenv(R_MAKEVARS_USER = makevars)
@@ -34,4 +37,6 @@ Sys.setenv(
   # R does not free its own memory at exit.
   ASAN_OPTIONS = "detect_leaks=0:allocator_may_return_null=1", UBSAN_OPTIONS = "print_stacktrace=1"
 )
-quit(status = system2(file.path(R.home("bin"), "Rscript"), shQuote(c(script, stats::na.omit(pattern)))))
+quit(
+  status = system2(file.path(R.home("bin"), "Rscript"), shQuote(c(script, stats::na.omit(pattern))))
+)

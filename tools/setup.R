@@ -47,7 +47,9 @@ install_missing <- function(wanted, required = TRUE) {
   utils::install.packages(absent, own_library, Ncpus = cores, quiet = TRUE)
   absent <- missing_packages(wanted)
   if (length(absent) && required) {
-    stop("Could not install ", toString(absent), ". Try install.packages() to see why.", call. = FALSE)
+    stop(
+      "Could not install ", toString(absent), ". Try install.packages() to see why.", call. = FALSE
+    )
   }
   if (length(absent)) message("Could not install ", toString(absent), ": their tests will skip.")
 }
@@ -94,6 +96,10 @@ run_tests <- function(pattern = NA) {
   ))
   failed <- results$failed > 0L | results$error
   skipped <- results$skipped & !failed
-  cat(sprintf("%d passed, %d failed, %d skipped\n", sum(!failed & !skipped), sum(failed), sum(skipped)))
+  cat(
+    sprintf(
+      "%d passed, %d failed, %d skipped\n", sum(!failed & !skipped), sum(failed), sum(skipped)
+    )
+  )
   quit(status = as.integer(any(failed)))
 }

@@ -13,7 +13,8 @@ joint_fit <- function(portfolio, ...) {
 claim_table <- function(portfolio) {
   rows <- rep.int(seq_len(nrow(portfolio)), portfolio$freq)
   data.frame(
-    class = portfolio$class[rows], territory = portfolio$territory[rows], sev = unlist(portfolio$sev)
+    class = portfolio$class[rows], territory = portfolio$territory[rows],
+    sev = unlist(portfolio$sev)
   )
 }
 
@@ -81,7 +82,9 @@ rows <- c(rows, list(
     "10,000,000 synthetic policies", "12 times 1,000,000",
     seconds(function() joint_fit(large), 3L), 12 * our_time, 1
   ),
-  result("10,000,000 synthetic policies, megabytes", "2 GB", peak_megabytes(joint_fit, large), 2048, 1)
+  result(
+    "10,000,000 synthetic policies, megabytes", "2 GB", peak_megabytes(joint_fit, large), 2048, 1
+  )
 ))
 rm(large, drawn, model, portfolio)
 
@@ -93,7 +96,11 @@ if (!is.null(folder)) {
     log(Density) + Region
   french <- list(freq = update(terms, ClaimNb ~ .), sev = update(terms, ClaimAmount ~ .))
   time <- seconds(function() {
-    vcov(copulaCRM(french$freq, french$sev, policies, claims, "IDpol", exposure = Exposure, mismatch = "keep"))
+    vcov(
+      copulaCRM(
+        french$freq, french$sev, policies, claims, "IDpol", exposure = Exposure, mismatch = "keep"
+      )
+    )
   })
   joined <- merge(policies, claims)
   french$freq <- update(french$freq, . ~ . + offset(log(Exposure)))

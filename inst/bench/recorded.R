@@ -8,7 +8,10 @@ stopifnot(!is.null(folder))
 
 claimants <- read_table(folder, "massachusetts-claimants")
 fit_claimants <- function(...) {
-  copulaCRM(~ class + territory, sev ~ class + territory, claimants, by = "policy", zero_truncated = TRUE, ...)
+  copulaCRM(
+    ~ class + territory, sev ~ class + territory, claimants, by = "policy", zero_truncated = TRUE,
+    ...
+  )
 }
 
 key <- c("PolicyNum", "Year")
@@ -18,7 +21,10 @@ recorded <- merge(claims, policies[c(key, "Deduct")])
 recorded <- recorded[recorded$Claim > recorded$Deduct, names(claims)]
 terms <- ~ EntityType + LnCoverage + lnDeduct
 fit_wisconsin <- function(claims, ...) {
-  copulaCRM(terms, update(terms, Claim ~ .), policies, claims, key, "negbin", "lognormal", mismatch = "recount", ...)
+  copulaCRM(
+    terms, update(terms, Claim ~ .), policies, claims, key, "negbin", "lognormal",
+    mismatch = "recount", ...
+  )
 }
 
 report(list(

@@ -18,13 +18,21 @@ draw <- function(policies, rate, correlation = "exchangeable") {
   list(model = model, data = simulate(model)[[1L]])
 }
 
-fit <- function(case) copulaCRM(freq ~ x, sev ~ x, case$data, correlation = case$model$spec$correlation)
+fit <- function(case) {
+  copulaCRM(freq ~ x, sev ~ x, case$data, correlation = case$model$spec$correlation)
+}
 score <- function(case) crm_loglik(case$model, case$data)
 
 growth <- function(title, work, small, large) {
   list(
-    result(title, "10 times a tenth", seconds(function() work(large), 3L), 10 * seconds(function() work(small), 3L), 0.75),
-    result(paste0(title, ", megabytes"), "10 times a tenth", peak_megabytes(work, large), 10 * peak_megabytes(work, small), 0.75)
+    result(
+      title, "10 times a tenth", seconds(function() work(large), 3L),
+      10 * seconds(function() work(small), 3L), 0.75
+    ),
+    result(
+      paste0(title, ", megabytes"), "10 times a tenth", peak_megabytes(work, large),
+      10 * peak_megabytes(work, small), 0.75
+    )
   )
 }
 

@@ -7,7 +7,9 @@ arguments <- study_arguments(replications = 1000)
 
 # 2,000 policies with about 1,500 claims, of which some 350 have two or more.
 policies <- 2000
-margins <- c(beta0 = -0.8, beta1 = 0.3, beta2 = 0.6, gamma0 = 8, gamma1 = 0, gamma2 = 0.3, shape = 0.7)
+margins <- c(
+  beta0 = -0.8, beta1 = 0.3, beta2 = 0.6, gamma0 = 8, gamma1 = 0, gamma2 = 0.3, shape = 0.7
+)
 dependent <- c(margins, rho1 = 0.3, rho2 = 0.3)
 
 rejects <- function(fit, hypothesis) crm_test_dependence(fit, hypothesis)$p_value < 0.05
@@ -37,7 +39,9 @@ size_experiments <- list(
     )
   },
   function(seed) {
-    portfolio <- draw_portfolio(policies, c(margins, rho1 = 0.1, rho2 = 0), seed, correlation = "ar1")
+    portfolio <- draw_portfolio(
+      policies, c(margins, rho1 = 0.1, rho2 = 0), seed, correlation = "ar1"
+    )
     c("among claims, ar1" = rejects(fit_portfolio(portfolio, correlation = "ar1"), "claims"))
   },
   function(seed) {
@@ -45,7 +49,9 @@ size_experiments <- list(
     fit <- fit_portfolio(portfolio)
     c(
       "anova(), a covariate" = rejects_for(fit_portfolio(portfolio, fixed = c(sev_x = 0)), fit),
-      "anova(), Poisson in negative binomial" = rejects_for(fit, fit_portfolio(portfolio, freq_family = "negbin")),
+      "anova(), Poisson in negative binomial" = rejects_for(
+        fit, fit_portfolio(portfolio, freq_family = "negbin")
+      ),
       "anova(), no zero-inflation" = rejects_for(fit, fit_portfolio(portfolio, inflation = ~1)),
       "anova(), Gaussian in t" = rejects_for(fit, fit_portfolio(portfolio, copula = "t"))
     )

@@ -1,5 +1,5 @@
-# What the simulation studies share. Every portfolio in them is synthetic, and has a seed of its own,
-# so the results do not depend on the workers.
+# What the simulation studies share. Every portfolio in them is synthetic, and has a seed of its
+# own, so the results do not depend on the workers.
 
 library(copulaCRM)
 

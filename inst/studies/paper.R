@@ -39,11 +39,17 @@ summarise <- function(results, scenario) {
 tables <- lapply(c(5000L, 10000L), function(policies) {
   grid <- expand.grid(replication = seq_len(arguments$replications), scenario = seq_along(truths))
   tasks <- Map(function(replication, scenario) {
-    list(policies = policies, scenario = scenario, seed = 1000 * policies + 10000 * scenario + replication)
+    list(
+      policies = policies, scenario = scenario,
+      seed = 1000 * policies + 10000 * scenario + replication
+    )
   }, grid$replication, grid$scenario)
   seconds <- system.time(results <- on_plan(tasks, replicate_fit))[["elapsed"]]
   table <- do.call(rbind, Map(summarise, split(results, grid$scenario), seq_along(truths)))
-  message(length(tasks), " fits of ", policies, " policies: ", round(seconds), " s, ", sum(vapply(results, is.null, NA)), " failed")
+  message(
+    length(tasks), " fits of ", policies, " policies: ", round(seconds), " s, ",
+    sum(vapply(results, is.null, NA)), " failed"
+  )
   cbind(policies = policies, table, seconds = round(seconds), workers = future::nbrOfWorkers())
 })
 write_table(do.call(rbind, tables), arguments$folder, "simulation-study.csv")

@@ -139,7 +139,7 @@ expect_exact_gradient <- function(portfolio, spec, coefficients, tolerance = 1e-
   }
   numerical <- vapply(seq_along(coefficients), function(j) {
     step <- 2e-4 * max(abs(coefficients[j]), 0.1)
-    (8 * (value(j, step) - value(j, -step)) - value(j, 2 * step) + value(j, -2 * step)) / (12 * step)
+    sum(c(1, -8, 8, -1) * vapply(c(-2, -1, 1, 2) * step, value, 0, j = j)) / (12 * step)
   }, 0)
   size <- pmax(abs(coefficients), 0.1)
   expect_close(

@@ -7,22 +7,34 @@ test_that("each dependence test takes its own restriction and null distribution"
   ratio <- function(full, null) 2 * c(logLik(full) - logLik(null))
   gaussian <- fit()
   independent <- fit(copula = "independence")
-  on_floor <- stats::optimize(function(rho1) ratio(gaussian, fit(fixed = c(rho1 = rho1, rho2 = rho1^2))), c(-0.5, 0.5))
-  x <- c(ratio(gaussian, independent), ratio(gaussian, fit(fixed = c(rho1 = 0))), on_floor$objective)
+  on_floor <- stats::optimize(function(rho1) {
+    ratio(gaussian, fit(fixed = c(rho1 = rho1, rho2 = rho1^2)))
+  }, c(-0.5, 0.5))
+  x <- c(
+    ratio(gaussian, independent), ratio(gaussian, fit(fixed = c(rho1 = 0))), on_floor$objective
+  )
   tests <- crm_test_dependence(gaussian)
   expect_equal(tests$statistic, x, tolerance = 1e-5)
-  expect_close(tests$p_value, c(mean(upper_chisq(x[1], 1:2)), upper_chisq(x[2], 1), upper_chisq(x[3], 1) / 2), 1e-4)
+  expect_close(
+    tests$p_value, c(mean(upper_chisq(x[1], 1:2)), upper_chisq(x[2], 1), upper_chisq(x[3], 1) / 2),
+    1e-4
+  )
   expect_output(print(tests), "chi-squared(1, 2) mixture", fixed = TRUE)
   expect_equal(anova(independent, gaussian)[2, "Pr(>Chi)"], tests$p_value[1], tolerance = 1e-5)
 
   student <- fit(copula = "t")
   expected <- sum(c(1, 2, 1) / 4 * upper_chisq(ratio(student, independent), 1:3))
   expect_close(crm_test_dependence(student, "independence")$p_value, expected, 1e-4)
-  expect_close(crm_test_dependence(fit(copula = "t", fixed = c(df = 3)), "independence")$p_value, expected, 1e-4)
+  expect_close(
+    crm_test_dependence(fit(copula = "t", fixed = c(df = 3)), "independence")$p_value, expected,
+    1e-4
+  )
 
   ar1 <- fit(correlation = "ar1")
   x <- c(ratio(ar1, independent), ratio(ar1, fit(correlation = "ar1", fixed = c(rho2 = 0))))
-  expect_close(crm_test_dependence(ar1, c("independence", "claims"))$p_value, upper_chisq(x, 2:1), 1e-4)
+  expect_close(
+    crm_test_dependence(ar1, c("independence", "claims"))$p_value, upper_chisq(x, 2:1), 1e-4
+  )
   expect_error(crm_test_dependence(independent), class = "copulaCRM_bad_argument")
   expect_error(crm_test_dependence(massachusetts_model()), class = "copulaCRM_not_a_fit")
 })
@@ -57,7 +69,9 @@ test_that("anova() counts the edges, and refuses fits that are not nested", {
   expect_equal(edges(fit(fixed = c(rho2 = 0.2))), c(1, 0))
   table <- anova(base, fit(freq_family = "negbin"))
   expect_equal(table[2, "Pr(>Chi)"], upper_chisq(table$LRT[2], 1) / 2)
-  refused <- function(other, pattern) expect_error(anova(base, other), pattern, class = "copulaCRM_not_nested")
+  refused <- function(other, pattern) {
+    expect_error(anova(base, other), pattern, class = "copulaCRM_not_nested")
+  }
   refused(update(base, sev_family = "gamma", freq_family = "negbin"), "amount families")
   refused(fit(hurdle = ~1), "zero counts")
   refused(fit(copula = "t", fixed = c(df = 4), freq_family = "negbin"), "copulas")

@@ -14,7 +14,9 @@ test_that("sparse designs equal model.matrix() for every kind of term", {
       expected <- stats::model.matrix(formula, frame, contrasts)
       for (centre in c(FALSE, TRUE)) {
         design <- grouped_design(frame, contrasts, centre = centre)
-        expect_equal(dense_design(design)[design$index, , drop = FALSE], expected, ignore_attr = TRUE)
+        expect_equal(
+          dense_design(design)[design$index, , drop = FALSE], expected, ignore_attr = TRUE
+        )
         expect_equal(design$names, as.character(colnames(expected)))
       }
       b <- stats::rnorm(ncol(expected))

@@ -45,7 +45,9 @@ for (family in names(amount_examples)) {
       for (j in seq_along(x)) {
         step <- replace(0 * x, j, 1e-5)
         numerical <- (at(x + step)[, 1] - at(x - step)[, 1]) / 2e-5
-        expect_close(exact[, j + 1] * c(1, b)[j], numerical, 1e-6, floor = 1e-3 * (1 + abs(exact[, 1])))
+        expect_close(
+          exact[, j + 1] * c(1, b)[j], numerical, 1e-6, floor = 1e-3 * (1 + abs(exact[, 1]))
+        )
       }
     }
   })
@@ -75,7 +77,8 @@ test_that("moments from the tail index on are infinite", {
 
 test_that("counts agree with stats from tiny means to counts in the thousands", {
   cases <- expand.grid(
-    n = c(1L, 2L, 7L, 263L, 3000L), mean = c(1e-9, 0.05, 1.3, 40, 2500), size = c(0.05, 1.7, 300, Inf)
+    n = c(1L, 2L, 7L, 263L, 3000L), mean = c(1e-9, 0.05, 1.3, 40, 2500),
+    size = c(0.05, 1.7, 300, Inf)
   )
   for (size in unique(cases$size)) {
     case <- cases[cases$size == size, ]

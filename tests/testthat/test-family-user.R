@@ -17,8 +17,13 @@ own_negbin <- crm_family(
 test_that("a user's copy of a built-in family gives the same fit, premiums and risk", {
   withr::local_seed(50)
   policies <- dense_portfolio(400, c(size = 2, shape = 0.9, rho1 = 0.3, rho2 = 0.4), "weibull")
-  weibull <- own_weibull(quantile = function(p, location, k, ...) stats::qweibull(p, k, location, ...))
-  for (options in list(list(), list(copula = "t", hurdle = ~1, correlation = "conditional_ar1", fixed = c(df = 5)), list(censored_at = 6000))) {
+  weibull <- own_weibull(quantile = function(p, location, k, ...) {
+    stats::qweibull(p, k, location, ...)
+  })
+  for (options in list(
+    list(), list(copula = "t", hurdle = ~1, correlation = "conditional_ar1", fixed = c(df = 5)),
+    list(censored_at = 6000)
+  )) {
     fit <- function(...) do.call(copulaCRM, c(list(freq ~ x, sev ~ x, policies, ...), options))
     own <- fit(freq_family = own_negbin, sev_family = weibull)
     builtin <- fit(freq_family = "negbin", sev_family = "weibull")
@@ -26,7 +31,9 @@ test_that("a user's copy of a built-in family gives the same fit, premiums and r
     expect_equal(logLik(own), logLik(builtin))
     expect_equal(coef(own), coef(builtin), tolerance = 1e-5, ignore_attr = TRUE)
     expect_equal(vcov(own), vcov(builtin), tolerance = 1e-4, ignore_attr = TRUE)
-    expect_equal(crm_moments(own, policies[1:2, ]), crm_moments(builtin, policies[1:2, ]), tolerance = 1e-5)
+    expect_equal(
+      crm_moments(own, policies[1:2, ]), crm_moments(builtin, policies[1:2, ]), tolerance = 1e-5
+    )
   }
   risk <- function(fit) crm_risk(fit, policies[1, ])[c("VaR", "TVaR")]
   expect_equal(risk(own), risk(builtin), tolerance = 1e-4)
@@ -39,7 +46,10 @@ test_that("it keeps the far tails, and needs no quantile function", {
   log_y <- log(c(1e-9, 700, 4e7))
   at <- rep(log(2000), 3)
   expect_close(core_amount_score(own, log_y, at), core_amount_score(builtin, log_y, at), 1e-8, 1)
-  expect_close(core_amount_log_quantile(own, c(-9, 0, 9), at), core_amount_log_quantile(builtin, c(-9, 0, 9), at), 1e-10)
+  expect_close(
+    core_amount_log_quantile(own, c(-9, 0, 9), at),
+    core_amount_log_quantile(builtin, c(-9, 0, 9), at), 1e-10
+  )
   n <- c(1L, 2L, 263L, 3L)
   mean <- log(c(1e-9, 1.3, 5, 200))
   expect_close(
@@ -56,7 +66,9 @@ test_that("its scale property, tail index and moments are found by themselves", 
     function(q, location, a, ...) actuar::ppareto(q, a, location, ...),
     parameters = c(a = 2)
   )
-  moments <- function(a) vapply(1:2, function(k) core_amount_moment(core_family(lomax, c(a = a)), k, 10), 0)
+  moments <- function(a) {
+    vapply(1:2, function(k) core_amount_moment(core_family(lomax, c(a = a)), k, 10), 0)
+  }
   expect_true(lomax$scale)
   expect_equal(moments(2.1), c(10 / 1.1, 200 / 0.11))
   expect_equal(moments(2), c(10, Inf))
@@ -74,11 +86,15 @@ test_that("its scale property, tail index and moments are found by themselves", 
 test_that("functions that are no distribution are refused", {
   density <- function(x, location, ...) stats::dexp(x, 1 / location, ...)
   cdf <- function(q, location, ...) stats::pexp(q, 1 / location, ...)
-  refused <- function(pattern, ...) expect_error(crm_family("bad", ...), pattern, class = "copulaCRM_error")
+  refused <- function(pattern, ...) {
+    expect_error(crm_family("bad", ...), pattern, class = "copulaCRM_error")
+  }
   refused("derivative", "amount", density, function(q, location, ...) cdf(q, 2 * location, ...))
   refused("unused argument", "amount", function(x, location) 1, cdf)
   refused("one number for each", "amount", function(...) 1, cdf)
-  refused("inverse", "amount", density, cdf, function(p, location, ...) stats::qexp(p, location, ...))
+  refused(
+    "inverse", "amount", density, cdf, function(p, location, ...) stats::qexp(p, location, ...)
+  )
   refused("cannot be used", "amount", density, cdf, parameters = c(df = 1))
   refused("up to three", "amount", density, cdf, parameters = c(a = 1, b = 1, c = 1, d = 1))
   refused("must be positive", "amount", density, cdf, parameters = c(a = -1))

@@ -15,13 +15,16 @@ test_that("the boundary rho2 = rho1^2 is reached and reported, with the other er
   expect_equal(unname(is.na(diag(vcov(fit)))), names(coef(fit)) == "rho2")
   expect_output(print(summary(fit)), "boundary rho2 = rho1^2", fixed = TRUE)
   along <- function(b) sum(crm_loglik(with_coefficients(fit, c(b, b[4]^2))))
-  expect_equal(vcov(fit)[1:4, 1:4], solve(-stats::optimHess(coef(fit)[1:4], along)), tolerance = 1e-4)
+  expect_equal(
+    vcov(fit)[1:4, 1:4], solve(-stats::optimHess(coef(fit)[1:4], along)), tolerance = 1e-4
+  )
 })
 
 test_that("size and df run to infinity as the Poisson and Gaussian fits", {
   policies <- even_portfolio()
   policies$sev[policies$freq == 2] <- Map(
-    function(u, v) exp(7 + stats::qnorm(c(u, v))), stats::ppoints(200), (stats::ppoints(200) + 0.5) %% 1 + 1e-4
+    function(u, v) exp(7 + stats::qnorm(c(u, v))), stats::ppoints(200),
+    (stats::ppoints(200) + 0.5) %% 1 + 1e-4
   )
   plain <- copulaCRM(freq ~ 1, sev ~ 1, policies, sev_family = "lognormal")
   fit <- update(plain, freq_family = "negbin", copula = "t")
@@ -90,12 +93,16 @@ test_that("a level without claims is priced near zero, and leaves the other esti
   for (level in c("a", "c")) {
     emptied <- policies
     emptied[policies$group == level, c("freq", "sev")] <- list(0L, list(NULL))
-    expect_warning(fit <- copulaCRM(freq ~ group, sev ~ group, emptied), class = "copulaCRM_empty_level")
+    expect_warning(
+      fit <- copulaCRM(freq ~ group, sev ~ group, emptied), class = "copulaCRM_empty_level"
+    )
     rest <- copulaCRM(freq ~ group, sev ~ group, emptied[policies$group != level, ])
     shared <- c("shape", "rho1", "rho2")
     expect_true(fit$converged)
     expect_equal(vcov(fit)[shared, shared], vcov(rest)[shared, shared], tolerance = 1e-3)
-    expect_equal(predict(fit)[policies$group != level], predict(rest), tolerance = 1e-4, ignore_attr = TRUE)
+    expect_equal(
+      predict(fit)[policies$group != level], predict(rest), tolerance = 1e-4, ignore_attr = TRUE
+    )
     expect_lt(max(predict(fit)[policies$group == level]), 1e-3)
     draws <- draw_coefficients(fit, 200)
     expect_lt(max(abs(sweep(draws, 2, coef(fit))), na.rm = TRUE), 2)
@@ -135,12 +142,15 @@ test_that("tiny and degenerate portfolios end in a fit or a classed condition", 
   withr::local_seed(37)
   for (i in 1:30) {
     n <- sample(6, 1)
-    policies <- data.frame(x = stats::rnorm(n), freq = c(1 + stats::rpois(1, 1), stats::rpois(n - 1, 1)))
+    policies <- data.frame(
+      x = stats::rnorm(n), freq = c(1 + stats::rpois(1, 1), stats::rpois(n - 1, 1))
+    )
     policies$sev <- lapply(policies$freq, function(k) 100 * exp(stats::rnorm(k, sd = i %% 3 * 4)))
     fit <- withCallingHandlers(
       copulaCRM(
         freq ~ x, sev ~ x, policies,
-        freq_family = sample(names(count_examples), 1), sev_family = sample(names(amount_examples), 1),
+        freq_family = sample(names(count_examples), 1),
+        sev_family = sample(names(amount_examples), 1),
         copula = sample(copula_names, 1), correlation = sample(structure_names, 1),
         control = crm_control(maxit = 100)
       ),

@@ -100,5 +100,7 @@ test_that("the cap raises the claimants' mean amount", {
   capped <- real_fit("claimants", censored_at = 25000)
   expect_true(capped$converged)
   expect_equal(capped$totals[["capped"]], 1090)
-  expect_gt(coef(capped)[["sev_(Intercept)"]], reference_fit("claimants")$estimate[["sev_(Intercept)"]])
+  expect_gt(
+    coef(capped)[["sev_(Intercept)"]], reference_fit("claimants")$estimate[["sev_(Intercept)"]]
+  )
 })

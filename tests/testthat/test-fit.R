@@ -38,22 +38,31 @@ test_that("under independence counts are those of glm(), glm.nb(), hurdle() and 
   skip_if_not_installed("pscl")
   withr::local_seed(21)
   policies <- dense_portfolio(3000, c(dependent, size = 2), rate = 2)
-  policies[stats::runif(3000) < 0.1 + 0.3 * (policies$x - 1), c("freq", "sev")] <- list(0L, list(NULL))
+  certain_zero <- stats::runif(3000) < 0.1 + 0.3 * (policies$x - 1)
+  policies[certain_zero, c("freq", "sev")] <- list(0L, list(NULL))
   ours <- function(...) {
     copulaCRM(freq ~ group + x, sev ~ 1, policies, copula = "independence", exposure = years, ...)
   }
   plain <- ours()
-  amounts <- logLik(plain) - logLik(stats::glm(freq ~ group + x + offset(log(years)), stats::poisson, policies))
+  amounts <- logLik(plain) - logLik(
+    stats::glm(freq ~ group + x + offset(log(years)), stats::poisson, policies)
+  )
   agrees <- function(fit, peer, tolerance = 1e-5) {
     size <- seq_along(coef(peer))
     expect_equal(coef(fit)[size], coef(peer), tolerance = tolerance, ignore_attr = TRUE)
     expect_equal(c(logLik(fit) - amounts), c(logLik(peer)), tolerance = 1e-9)
-    expect_equal(unname(c(coef(fit), size = NA)["size"]), c(unname(peer$theta), NA_real_)[1], tolerance = 1e-4)
+    expect_equal(
+      unname(c(coef(fit), size = NA)["size"]), c(unname(peer$theta), NA_real_)[1], tolerance = 1e-4
+    )
   }
-  peer <- stats::glm(freq ~ group + x + offset(log(years)), stats::poisson, policies, epsilon = 1e-14)
+  peer <- stats::glm(
+    freq ~ group + x + offset(log(years)), stats::poisson, policies, epsilon = 1e-14
+  )
   agrees(plain, peer)
   expect_equal(vcov(plain)[1:4, 1:4], vcov(peer), tolerance = 1e-5, ignore_attr = TRUE)
-  agrees(ours(freq_family = "negbin"), MASS::glm.nb(freq ~ group + x + offset(log(years)), policies))
+  agrees(
+    ours(freq_family = "negbin"), MASS::glm.nb(freq ~ group + x + offset(log(years)), policies)
+  )
   for (family in c("poisson", "negbin")) {
     for (link in names(probability_links)) {
       agrees(ours(freq_family = family, hurdle = ~x, link = c(hurdle = link)), pscl::hurdle(
@@ -70,7 +79,9 @@ test_that("under independence counts are those of glm(), glm.nb(), hurdle() and 
 
 test_that("strong dependence of either sign is recovered under every copula and structure", {
   withr::local_seed(22)
-  cases <- expand.grid(sign = c(-1, 1), correlation = structure_names, df = c(Inf, 4), stringsAsFactors = FALSE)
+  cases <- expand.grid(
+    sign = c(-1, 1), correlation = structure_names, df = c(Inf, 4), stringsAsFactors = FALSE
+  )
   for (i in seq_len(nrow(cases))) {
     case <- cases[i, ]
     rho <- switch(case$correlation,
@@ -79,10 +90,13 @@ test_that("strong dependence of either sign is recovered under every copula and 
       conditional_ar1 = c(0.5 * case$sign, 0.6 * max(case$sign, -0.5))
     )
     truth <- c(rho1 = rho[1], rho2 = rho[2], if (is.finite(case$df)) c(df = case$df))
-    policies <- dense_portfolio(2500, c(shape = 0.8, truth), correlation = case$correlation, rate = 1.5)
+    policies <- dense_portfolio(
+      2500, c(shape = 0.8, truth), correlation = case$correlation, rate = 1.5
+    )
     fit <- copulaCRM(
       freq ~ group + x, sev ~ group + x, policies,
-      exposure = years, correlation = case$correlation, copula = if (is.finite(case$df)) "t" else "gaussian"
+      exposure = years, correlation = case$correlation,
+      copula = if (is.finite(case$df)) "t" else "gaussian"
     )
     error <- sqrt(diag(vcov(fit)))[names(truth)]
     expect_true(fit$converged)
@@ -98,7 +112,8 @@ test_that("standard errors are those of a numerical Hessian", {
   for (correlation in structure_names) {
     fit <- copulaCRM(
       freq ~ x, sev ~ x, policies,
-      freq_family = "negbin", copula = "t", correlation = correlation, hurdle = ~x, link = c(sev = "sqrt")
+      freq_family = "negbin", copula = "t", correlation = correlation, hurdle = ~x,
+      link = c(sev = "sqrt")
     )
     data <- likelihood_data(fit$portfolio, fit$spec)
     loglik <- function(b) new_likelihood(data, fit$spec, 1L)$evaluate(b)$value
@@ -110,7 +125,9 @@ test_that("standard errors are those of a numerical Hessian", {
 test_that("the bare call finds its variables in the formula's environment", {
   portfolio <- massachusetts_portfolio(20000, seed = 1)
   bare <- with(portfolio, copulaCRM(freq ~ class + territory, sev ~ class + territory))
-  expect_equal(coef(bare), coef(copulaCRM(freq ~ class + territory, sev ~ class + territory, portfolio)))
+  expect_equal(
+    coef(bare), coef(copulaCRM(freq ~ class + territory, sev ~ class + territory, portfolio))
+  )
 })
 
 test_that("fixed coefficients are held, and the others maximise the rest", {
@@ -124,12 +141,17 @@ test_that("fixed coefficients are held, and the others maximise the rest", {
     expect_equal(coef(held), coef(full), tolerance = 1e-5)
     expect_equal(attr(logLik(held), "df"), 6)
     others <- names(coef(full)) != name
-    expect_equal(vcov(held)[others, others], solve(solve(vcov(full))[others, others]), tolerance = 1e-4)
+    expect_equal(
+      vcov(held)[others, others], solve(solve(vcov(full))[others, others]), tolerance = 1e-4
+    )
     expect_true(all(is.na(vcov(held)[name, ])))
   }
   expect_equal(c(logLik(fit(fixed = coef(full)))), c(logLik(full)))
   expect_equal(c(logLik(fit(fixed = c(rho2 = 0)))), c(logLik(fit(copula = "independence"))))
-  expect_equal(coef(fit(fixed = c(sev_x = 1)))[-4], coef(copulaCRM(freq ~ x, sev ~ offset(x), policies)), tolerance = 1e-5)
+  expect_equal(
+    coef(fit(fixed = c(sev_x = 1)))[-4], coef(copulaCRM(freq ~ x, sev ~ offset(x), policies)),
+    tolerance = 1e-5
+  )
   expect_equal(coef(fit(fixed = c(rho2 = 0.01)))[["rho1"]], 0.1)
 })
 
@@ -161,6 +183,9 @@ test_that("misspelt and impossible arguments are named", {
   refused("between -1 and 1", fixed = c(rho1 = 1), class = "copulaCRM_outside_domain")
   refused("positive", start = c(shape = -1), class = "copulaCRM_outside_domain")
   refused("starts at 0.25", fixed = c(rho1 = 0.5, rho2 = 0.2), class = "copulaCRM_outside_domain")
-  refused("positive mean", link = c(sev = "identity"), start = c("sev_(Intercept)" = -1), class = "copulaCRM_bad_start")
+  refused(
+    "positive mean", link = c(sev = "identity"), start = c("sev_(Intercept)" = -1),
+    class = "copulaCRM_bad_start"
+  )
   expect_error(copulaCRM(freq ~ 1), "`severity` must be given", class = "copulaCRM_bad_argument")
 })

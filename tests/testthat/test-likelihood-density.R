@@ -57,7 +57,9 @@ test_that("each treatment of zero rescales only the probability of claims", {
     p <- stats::make.link(link)$linkinv(-0.4)
     hurdle <- density(c(b, "hurdle_(Intercept)" = -0.4), hurdle = ~1, link = c(hurdle = link))
     expect_equal(hurdle, expected(p))
-    inflated <- density(c(b, "inflation_(Intercept)" = -0.4), inflation = ~1, link = c(inflation = link))
+    inflated <- density(
+      c(b, "inflation_(Intercept)" = -0.4), inflation = ~1, link = c(inflation = link)
+    )
     expect_equal(inflated, expected((1 - p) * (1 - exp(-1.3))))
   }
 })

@@ -19,7 +19,9 @@ dense_recorded <- function(y, d, u, b, mean = 1.3, scale = 1, most = 60) {
   }
   breaks <- sort(c(-9, 9, if (abs(a) > 0.98) edges[abs(edges / a) < 9] / a))
   pieces <- mapply(function(from, to) {
-    stats::integrate(Vectorize(given), from, to, rel.tol = 1e-10, abs.tol = 1e-30, stop.on.error = FALSE)$value
+    stats::integrate(
+      Vectorize(given), from, to, rel.tol = 1e-10, abs.tol = 1e-30, stop.on.error = FALSE
+    )$value
   }, breaks[-length(breaks)], breaks[-1])
   sum(pieces) * prod(peer_amount("gamma", "d", exact, 2000, b) / stats::dt(t, b[["df"]]))
 }
@@ -40,7 +42,8 @@ test_that("recorded densities match the reference values", {
 
 test_that("they match adaptive quadrature from the boundary to strong dependence", {
   correlations <- list(
-    c(0.5, 0.25), c(-0.5, 0.2501), c(-0.5, 0.253), c(0.01, 1e-4), c(-0.4, 0.9), c(0, 0.3), c(0.9, 0.85)
+    c(0.5, 0.25), c(-0.5, 0.2501), c(-0.5, 0.253), c(0.01, 1e-4), c(-0.4, 0.9), c(0, 0.3),
+    c(0.9, 0.85)
   )
   claims <- list(numeric(), 1500, c(1200, 5000, NA, 5000))
   for (rho in correlations) {
@@ -63,7 +66,9 @@ test_that("under a t copula they match quadrature over the scale too", {
 })
 
 test_that("a cap is the integral of the complete density above it", {
-  for (b in list(c(rho1 = 0.5, rho2 = 0.25), c(rho1 = 0, rho2 = 0), c(rho1 = -0.3, rho2 = 0.6, df = 2))) {
+  for (b in list(
+    c(rho1 = 0.5, rho2 = 0.25), c(rho1 = 0, rho2 = 0), c(rho1 = -0.3, rho2 = 0.6, df = 2)
+  )) {
     model <- single_model(c(shape = 0.8, b))
     for (cap in c(5000, 2e5)) {
       complete <- function(y) crm_density(model, 3, lapply(y, c, 700, 90))
@@ -77,7 +82,9 @@ test_that("recorded counts have a distribution, which under independence is the 
   counts <- function(b, ..., n = 0:60) crm_density(single_model(b, ...), n, truncated_at = 1000)
   kept <- stats::pgamma(1000, 0.8, 0.8 / 2000, lower.tail = FALSE)
   expect_close(counts(c(shape = 0.8, size = 2)), stats::dnbinom(0:60, 2, mu = 1.3 * kept), 1e-10)
-  expect_close(counts(c(shape = 0.8), mean = 300, n = c(0, 150)), stats::dpois(c(0, 150), 300 * kept), 1e-9)
+  expect_close(
+    counts(c(shape = 0.8), mean = 300, n = c(0, 150)), stats::dpois(c(0, 150), 300 * kept), 1e-9
+  )
   for (rho in list(c(rho1 = -0.5, rho2 = 0.25), c(rho1 = 0.3, rho2 = 0.7, df = 5))) {
     expect_close(sum(counts(c(shape = 0.8, rho), n = 0:25)), 1, 1e-8)
     truncated <- counts(c(shape = 0.8, rho), zero_truncated = TRUE, n = 0:25)
@@ -88,7 +95,9 @@ test_that("recorded counts have a distribution, which under independence is the 
 })
 
 test_that("few recorded claims may hide many small ones, on the far side of a deep valley", {
-  cases <- list(c(12, -0.7, 0.6, 36), c(30, -0.5, 0.5, 2), c(12, -0.9, 0.81, 2), c(60, 0.1, 0.9, 300))
+  cases <- list(
+    c(12, -0.7, 0.6, 36), c(30, -0.5, 0.5, 2), c(12, -0.9, 0.81, 2), c(60, 0.1, 0.9, 300)
+  )
   for (case in cases) {
     b <- c(shape = 0.8, rho1 = case[2], rho2 = case[3])
     counts <- crm_density(single_model(b, mean = case[1]), 0:150, truncated_at = case[4])
@@ -118,7 +127,8 @@ test_that("gradients are exact beside a t score that overflows", {
   policies <- data.frame(freq = c(2, 2, 2), d = c(50, 0, 0), u = c(Inf, 3e6, 1000))
   policies$sev <- list(c(6e4, 90), c(3e6, 90), c(1000, 90))
   portfolio <- read_portfolio(
-    list(freq = freq ~ 1, sev = sev ~ 1), policies, columns = alist(censored_at = u, truncated_at = d)
+    list(freq = freq ~ 1, sev = sev ~ 1), policies,
+    columns = alist(censored_at = u, truncated_at = d)
   )
   expect_exact_gradient(portfolio, model$spec, coef(model))
 })
@@ -141,7 +151,8 @@ test_that("their gradients are exact for every family, copula and treatment of z
       columns = alist(truncated_at = d, censored_at = u), mismatch = "keep"
     )
     b <- c(
-      freq = 0.4, hurdle = 0.5, inflation = -1, sev = 7.5, size = 4, amount_examples[[spec$sev_family]],
+      freq = 0.4, hurdle = 0.5, inflation = -1, sev = 7.5, size = 4,
+      amount_examples[[spec$sev_family]],
       rho1 = -0.5, rho2 = if (i > 7) 0.252 else 0.4, df = 6
     )
     expect_exact_gradient(portfolio, spec, b[c(spec_parts(spec), names(spec_domains(spec)))])
@@ -155,7 +166,9 @@ test_that("limits that affect nothing give the ordinary fit", {
   idle <- copulaCRM(freq ~ group, sev ~ x, policies, censored_at = 1e9, truncated_at = 0)
   expect_identical(idle[c("coefficients", "vcov")], ordinary[c("coefficients", "vcov")])
   tiny <- copulaCRM(freq ~ group, sev ~ x, policies, truncated_at = 1e-12)
-  expect_equal(tiny[c("coefficients", "vcov")], ordinary[c("coefficients", "vcov")], tolerance = 1e-5)
+  expect_equal(
+    tiny[c("coefficients", "vcov")], ordinary[c("coefficients", "vcov")], tolerance = 1e-5
+  )
 })
 
 test_that("under independence capped amounts agree with survreg()", {
@@ -165,7 +178,10 @@ test_that("under independence capped amounts agree with survreg()", {
   claims <- policies[rep(seq_len(1500), policies$freq), c("group", "x", "u")]
   claims$y <- unlist(policies$sev)
   for (family in c("lognormal", "weibull")) {
-    fit <- copulaCRM(freq ~ 1, sev ~ group + x, policies, sev_family = family, copula = "independence", censored_at = u)
+    fit <- copulaCRM(
+      freq ~ 1, sev ~ group + x, policies, sev_family = family, copula = "independence",
+      censored_at = u
+    )
     peer <- survival::survreg(survival::Surv(y, y < u) ~ group + x, claims, dist = family)
     expect_equal(coef(fit, "severity"), coef(peer), tolerance = 1e-6)
     expect_equal(coef(fit)[[6]], peer$scale^(if (family == "weibull") -1 else 1), tolerance = 1e-6)
@@ -182,10 +198,14 @@ test_that("mixed deductibles and caps give back the ground-up model, and ignorin
   policies <- as_recorded(ground_up, c(0, 250, 1000), c(4000, 10000))
   truth <- c(log(1.2) - 0.3, 0.3, 0, 0.2, log(2000) - 0.45, 0, -0.2, 0.3, truth)
   misses <- function(fit) abs(coef(fit) - truth) / sqrt(diag(vcov(fit)))
-  fit <- copulaCRM(freq ~ group + x, sev ~ group + x, policies, exposure = years, truncated_at = d, censored_at = u)
+  fit <- copulaCRM(
+    freq ~ group + x, sev ~ group + x, policies, exposure = years, truncated_at = d, censored_at = u
+  )
   expect_true(fit$converged)
   expect_lt(max(misses(fit)), 3.5)
-  naive <- suppressMessages(copulaCRM(freq ~ group + x, sev ~ group + x, policies, exposure = years))
+  naive <- suppressMessages(
+    copulaCRM(freq ~ group + x, sev ~ group + x, policies, exposure = years)
+  )
   expect_gt(misses(naive)[["shape"]], 10)
 })
 

@@ -12,16 +12,22 @@ test_that("Wald intervals are symmetric on the unbounded scale, and stay in the 
   expect_true(all(ends[c("size", "shape", "rho2"), ] >= 0))
   expect_equal(rownames(confint(fit, 2:3)), names(coef(fit))[2:3])
   expect_error(confint(fit, "rho"), "Did you mean", class = "copulaCRM_bad_argument")
-  expect_error(confint(fit, method = "profile", type = "sandwich"), class = "copulaCRM_bad_argument")
+  expect_error(
+    confint(fit, method = "profile", type = "sandwich"), class = "copulaCRM_bad_argument"
+  )
 })
 
 test_that("profile intervals end where the likelihood ratio reaches its cut-off", {
   withr::local_seed(61)
-  policies <- dense_portfolio(500, c(size = 2, shape = 0.8, rho1 = 0.3, rho2 = 0.4, df = 3), rate = 2)
+  policies <- dense_portfolio(
+    500, c(size = 2, shape = 0.8, rho1 = 0.3, rho2 = 0.4, df = 3), rate = 2
+  )
   fit <- copulaCRM(freq ~ x, sev ~ x, policies, freq_family = "negbin", copula = "t")
   ends <- confint(fit, method = "profile", level = 0.9)
   for (name in rownames(ends)) {
-    held <- vapply(ends[name, ], function(end) logLik(update(fit, fixed = stats::setNames(end, name))), 0)
+    held <- vapply(ends[name, ], function(end) {
+      logLik(update(fit, fixed = stats::setNames(end, name)))
+    }, 0)
     expect_close(2 * (c(logLik(fit)) - held), rep(stats::qchisq(0.9, 1), 2), 2e-3, label = name)
     expect_equal(findInterval(coef(fit)[[name]], ends[name, ]), 1)
   }
@@ -38,7 +44,9 @@ test_that("under independence they are those of glm()", {
 
 test_that("a coefficient at its limit gets an interval that reaches the limit", {
   policies <- data.frame(freq = rep(c(0, 1, 2), 40))
-  policies$sev <- lapply(seq_len(120), function(i) exp(7 + c(sin(i), -sin(i)))[seq_len(policies$freq[i])])
+  policies$sev <- lapply(seq_len(120), function(i) {
+    exp(7 + c(sin(i), -sin(i)))[seq_len(policies$freq[i])]
+  })
   fit <- copulaCRM(freq ~ 1, sev ~ 1, policies, freq_family = "negbin", fixed = c(shape = 2))
   ends <- confint(fit)
   expect_equal(c(ends["size", 2], ends["rho2", 1]), c(Inf, 0))

@@ -4,7 +4,9 @@ test_that("sandwich and clustered errors are those of numerical scores", {
   policies <- dense_portfolio(200, c(size = 1, shape = 0.8, rho1 = 0.3, rho2 = 0.4))
   policies$firm <- sample(30, 200, TRUE)
   fit <- copulaCRM(freq ~ x, sev ~ group, policies, hurdle = ~x, sev_family = "lognormal")
-  scores <- numDeriv::jacobian(function(b) crm_loglik(with_coefficients(fit, b)), coef(fit), method.args = list(r = 2))
+  scores <- numDeriv::jacobian(
+    function(b) crm_loglik(with_coefficients(fit, b)), coef(fit), method.args = list(r = 2)
+  )
   expected <- function(scores) vcov(fit) %*% crossprod(scores) %*% vcov(fit)
   expect_equal(vcov(fit, "sandwich"), expected(scores), tolerance = 1e-6)
   clustered <- expected(rowsum(scores, policies$firm)) * 30 / 29

@@ -5,7 +5,9 @@ test_that("the matrix is the dense one, and is valid exactly up to crm_max_claim
     rho <- stats::runif(2, -0.95, 0.95)
     correlation <- structure_names[i %% 3 + 1]
     matrix <- crm_correlation(4, rho[1], rho[2], correlation)
-    expect_equal(matrix[-1, -1], dense_claim_correlation(1:4, rho[1], rho[2], correlation), ignore_attr = TRUE)
+    expect_equal(
+      matrix[-1, -1], dense_claim_correlation(1:4, rho[1], rho[2], correlation), ignore_attr = TRUE
+    )
     expect_equal(unname(matrix[1, ]), c(1, rep(rho[1], 4)))
     most <- crm_max_claims(rho[1], rho[2], correlation)
     expect_true(valid(min(most, 60), rho[1], rho[2], correlation))

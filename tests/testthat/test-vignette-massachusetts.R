@@ -1,7 +1,9 @@
 test_that("the Massachusetts vignette analyses the real sample when it is pointed at it", {
   skip_if_not_installed("rmarkdown")
   skip_if_not_installed("mgcv")
-  files <- file.path(real_data_folder(), paste0("massachusetts-", c("policies", "claims"), ".csv.gz"))
+  files <- file.path(
+    real_data_folder(), paste0("massachusetts-", c("policies", "claims"), ".csv.gz")
+  )
   places <- c(test_path("..", "..", "vignettes"), system.file("doc", package = "copulaCRM"))
   source <- Filter(file.exists, file.path(places, "massachusetts.Rmd"))[1]
   skip_if(is.na(source), "the package was installed without its vignettes")
@@ -18,7 +20,9 @@ test_that("the Massachusetts vignette analyses the real sample when it is pointe
   session$params <- list(policies = files[1], claims = files[2])
   knitr::opts_chunk$set(error = FALSE)
   withr::defer(knitr::opts_chunk$restore())
-  page <- paste(readLines(knitr::knit("massachusetts.Rmd", envir = session, quiet = TRUE)), collapse = " ")
+  page <- paste(
+    readLines(knitr::knit("massachusetts.Rmd", envir = session, quiet = TRUE)), collapse = " "
+  )
 
   expect_match(page, "We fit 33,263 real policies")
   expect_no_match(page, "The data here are synthetic")

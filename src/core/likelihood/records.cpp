@@ -85,7 +85,7 @@ class RecordPass {
   // A scale family's score depends on the log amount less the log location alone. The table spans
   // a sample of those, and the few beyond it are computed directly.
   void tabulate_scores() {
-    const std::size_t panels = std::min<std::size_t>(records_.start[records_.size] / 100, 64);
+    const std::size_t panels = std::min<std::size_t>(records_.start[records_.size] / 32, 64);
     if (panels < 20 || !family_.is_scale_family() || !family_.is_thread_safe()) return;
     double lowest = kInfinity;
     double highest = -kInfinity;
