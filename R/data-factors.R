@@ -55,7 +55,7 @@ learn_factor <- function(x, name, keep_unused) {
   }
   if (length(levels) > max_levels) {
     stop_crm(
-      "limit",
+      "too_large",
       "{.var {name}} has {format_count(length(levels))} levels: {describe_value(levels)}.",
       "A covariate may have at most {format_count(max_levels)}. If it is a key, take it out of the",
       "formula. If it is a number that arrived as text, convert it."

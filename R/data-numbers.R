@@ -103,7 +103,7 @@ check_claim_limit <- function(count, where) {
   bad <- if (!all_within(count, 0, max_claims_per_policy)) which(count > max_claims_per_policy)
   if (length(bad)) {
     stop_crm(
-      "limit",
+      "too_large",
       "A policy may have at most {format_count(max_claims_per_policy)} claims.",
       "The count is {first_few(count[bad])} for {where(bad)}.",
       "Check that it is not an amount."

@@ -148,5 +148,5 @@ test_that("faulty formulas and covariates are explained", {
   expect_error(read_book(listed, frequency = ~ offset(class)), class = "copulaCRM_bad_formula")
   expect_error(read_book(cbind(listed, class = 1)), class = "copulaCRM_repeated_column")
   many <- cbind(listed[rep(1:120, 50L), ], id = paste0("P", 1:6000))
-  expect_error(read_book(many, frequency = ~id), class = "copulaCRM_limit")
+  expect_error(read_book(many, frequency = ~id), class = "copulaCRM_too_large")
 })

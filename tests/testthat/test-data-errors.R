@@ -88,7 +88,7 @@ test_that("empty data and faulty arguments are refused", {
 test_that("a count beyond the limit is refused", {
   for (count in c(1e6 + 1, 1e12)) {
     huge <- with_values(policies, "freq", 1L, count)
-    expect_refusal(fit_tables(huge, claims, mismatch = "keep"), "limit", "1,000,000")
+    expect_refusal(fit_tables(huge, claims, mismatch = "keep"), "too_large", "1,000,000")
   }
 })
 
