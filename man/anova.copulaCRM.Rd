@@ -12,12 +12,12 @@
 \item{test}{A string, \code{"Chisq"} or \code{"LRT"}. Both mean the likelihood-ratio test.}
 }
 \value{
-A data frame of class \code{anova}. \code{Df} is the number of restrictions, and \code{Edges} how many of
-them lie on an edge.
+A data frame of class \code{anova}. \code{Df} is the number of restrictions, and \code{Edges} how many
+of them lie on an edge.
 }
 \description{
-With several fits to the same data, tests each against the one before it. With one fit, drops each
-term of each formula in turn, as far as higher-order terms allow.
+With several fits to the same data, tests each against the one before it. With one fit, drops
+each term of each formula in turn, as far as higher-order terms allow.
 }
 \details{
 Some restrictions lie on an edge of the larger model: Poisson within negative binomial, no

@@ -37,13 +37,13 @@ A matrix with a row for each coefficient, and its two ends in the columns.
 \description{
 Wald intervals are symmetric on a scale where the coefficient is unbounded (the logarithm of a
 shape, the inverse hyperbolic tangent of a correlation), so they stay inside its domain. Profile
-intervals hold the values that a likelihood-ratio test does not reject. They take a few refits for
-each end, and are better near a boundary or with few claims.
+intervals hold the values that a likelihood-ratio test does not reject. They take a few refits
+for each end, and are better near a boundary or with few claims.
 }
 \details{
-A coefficient at a limit, such as \code{size = Inf} or \code{rho2 = rho1^2}, has no standard error, and gets
-a profile interval under either method. One that is fixed, aliased or unidentified gets \code{NA}.
-Profile intervals rest on the likelihood, so they cannot be made robust or clustered.
+A coefficient at a limit, such as \code{size = Inf} or \code{rho2 = rho1^2}, has no standard error, and
+gets a profile interval under either method. One that is fixed, aliased or unidentified gets
+\code{NA}. Profile intervals rest on the likelihood, so they cannot be made robust or clustered.
 }
 \examples{
 fit <- copulaCRM(freq ~ 1, sev ~ 1, data = massachusetts_portfolio(50000, seed = 1))

@@ -73,8 +73,8 @@ which under the log link is an offset \code{log(exposure)}, and is that offset i
 
 \item{na.action}{A function or its name: what to do with incomplete policies, as in \code{\link[=glm]{glm()}}.}
 
-\item{claim_order}{A column of numbers or dates that orders a policy's claims. By default they are
-in row order. Only the autoregressive structures depend on it.}
+\item{claim_order}{A column of numbers or dates that orders a policy's claims. By default they
+are in row order. Only the autoregressive structures depend on it.}
 
 \item{censored_at}{A number or a numeric policy column: the cap on a recorded amount.}
 
@@ -118,8 +118,8 @@ of its own, \code{inflation} multiplies it by the chance of not being a certain 
 \section{Coefficients}{
 
 \code{\link[=coef]{coef()}} is one named vector on the natural scale: \verb{freq_<column>}, \verb{hurdle_<column>} or
-\verb{inflation_<column>}, and \verb{sev_<column>} for the columns of each design matrix; then the families'
-parameters, such as \code{size} and \code{shape}; then \code{rho1}, \code{rho2} and \code{df}.
+\verb{inflation_<column>}, and \verb{sev_<column>} for the columns of each design matrix; then the
+families' parameters, such as \code{size} and \code{shape}; then \code{rho1}, \code{rho2} and \code{df}.
 
 A column that others determine gets \code{NA}, as in \code{\link[=glm]{glm()}}. A maximum can lie at a limit that is
 itself a model: \code{rho2 = rho1^2}, \code{size = Inf} (Poisson) or \code{df = Inf} (Gaussian). The fit reports
@@ -137,10 +137,10 @@ losses below that point are missing from both the amounts and the count. If your
 payments net of a deductible \code{d} with a limit \code{u} on the payment, give \code{payment + d} as the
 amount, \code{truncated_at = d} and \code{censored_at = d + u}.
 
-Both need the exchangeable structure or the independence copula. With \code{zero_truncated = TRUE}, the
-data are taken to be the policies that have at least one \emph{recorded} claim. The affected policies
-are integrated numerically, to about 1e-9, and take longer: much longer under a t copula. The
-others keep the closed form.
+Both need the exchangeable structure or the independence copula. With \code{zero_truncated = TRUE},
+the data are taken to be the policies that have at least one \emph{recorded} claim. The affected
+policies are integrated numerically, to about 1e-9, and take longer: much longer under a t
+copula. The others keep the closed form.
 }
 
 \section{Limits}{

@@ -40,8 +40,8 @@ There may be fewer or more amounts than \code{n}: the model gives every policy a
 amounts, of which the first \code{n} are claimed. An \code{NA} is an amount that is unknown, and is
 integrated out. Its place matters to the autoregressive structures.
 
-A model that has \code{censored_at} or \code{truncated_at} gives the density of claims as they are recorded:
-\code{n} counts the recorded claims, and an amount at the cap stands for any from there up.
+A model that has \code{censored_at} or \code{truncated_at} gives the density of claims as they are
+recorded: \code{n} counts the recorded claims, and an amount at the cap stands for any from there up.
 }
 \examples{
 model <- massachusetts_model()

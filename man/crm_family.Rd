@@ -67,8 +67,8 @@ Parameters have the names and meanings that they have in the stats and actuar pa
 
 Each function takes the point first, then the location that the linear predictor models, then the
 other parameters by name. It must be vectorised in the first two. For a count, the location must
-be the mean. Compute logarithms and upper tails directly, as R's own distributions do: real claims
-lie further out than \code{log(1 - p)} can follow.
+be the mean. Compute logarithms and upper tails directly, as R's own distributions do: real
+claims lie further out than \code{log(1 - p)} can follow.
 
 Such a family works wherever a built-in one does. It runs on one thread, with numerical
 derivatives, and so is slower. It is saved with the model.

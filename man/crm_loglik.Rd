@@ -32,9 +32,9 @@ formulas name. By default, the data of the fit.}
 \code{"keep"} keeps the counts and integrates out the unknown amounts. \code{"recount"} counts the claims
 given.}
 
-\item{exposure, weights, claim_order, censored_at, truncated_at}{Columns of the data or numbers, as in
-\code{\link[=copulaCRM]{copulaCRM()}}. All but \code{weights} default to those of the model. A policy's value is multiplied
-by its weight.}
+\item{exposure, weights, claim_order, censored_at, truncated_at}{Columns of the data or numbers, as
+in \code{\link[=copulaCRM]{copulaCRM()}}. All but \code{weights} default to those of the model. A policy's value is
+multiplied by its weight.}
 
 \item{...}{Not used.}
 }

@@ -27,8 +27,8 @@ crm_model(
 \item{frequency, severity}{Formulas for the count and the amounts. The left sides only name the
 columns that \code{\link[=simulate]{simulate()}} returns.}
 
-\item{data}{A data frame of policies. It gives the levels of factors and is the default \code{newdata}.
-It needs no response.}
+\item{data}{A data frame of policies. It gives the levels of factors and is the default
+\code{newdata}. It needs no response.}
 
 \item{coef}{A numeric vector with every coefficient, named as \code{\link[=copulaCRM]{copulaCRM()}} describes, in any
 order.}

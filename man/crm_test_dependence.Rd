@@ -28,8 +28,8 @@ Likelihood-ratio tests of a fit's dependence, each against its correct null dist
 }
 
 
-The last columns give the degrees of freedom of the chi-squared distribution. Two values stand for
-an equal mixture, because the restriction lies on the edge of the exchangeable domain.
+The last columns give the degrees of freedom of the chi-squared distribution. Two values stand
+for an equal mixture, because the restriction lies on the edge of the exchangeable domain.
 \code{rho2 = rho1^2} says that the amounts are uncorrelated given the count's score. It is the least
 dependence among claims that the exchangeable structure allows.
 
