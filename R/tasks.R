@@ -33,9 +33,9 @@ with_task_seed <- function(seed, code) {
 }
 
 # A function that shows the share of the work that is done, until the frame `env` ends. cli stays
-# silent for the first two seconds. A task has no bar of its own.
+# silent for the first two seconds. A task has no bar of its own, nor has a knitted page.
 progress_bar <- function(label, env = parent.frame()) {
-  if (isTRUE(getOption("copulaCRM.in_task"))) {
+  if (isTRUE(getOption("copulaCRM.in_task")) || isTRUE(getOption("knitr.in.progress"))) {
     return(function(done) NULL)
   }
   steps <- 1000L
