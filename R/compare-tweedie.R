@@ -70,7 +70,7 @@ crm_tweedie <- function(formula, data, claims = NULL, by = NULL, exposure, weigh
     data = if (!control$lean) portfolio$table, call = call, class = "crm_tweedie",
     tweedie = fit[c("coefficients", "status", "vcov", "loglik")], converged = fit$converged,
     totals = c(policies = policies), dropped = portfolio$dropped, notes = notes,
-    portfolio = portfolio[c("na_action", "zero_exposure_rows")]
+    portfolio = portfolio[c("na_action", "zero_exposure_rows", if (!control$lean) "weights")]
   )
 }
 

@@ -136,3 +136,9 @@ test_that("bad input gets a clear error", {
   expect_error(crm_tweedie(total ~ 1, book, power = 2), class = "copulaCRM_bad_argument")
   expect_error(crm_tweedie(total ~ 1, book, pwer = 2), class = "copulaCRM_bad_argument")
 })
+
+test_that("the fit's weights count in its portfolio and its tables", {
+  fit <- crm_tweedie(total ~ group, book, weights = w)
+  expect_equal(mean(crm_portfolio(fit)), sum(book$w * fitted(fit)))
+  expect_equal(crm_relativities(fit)$exposure, as.vector(rowsum(book$w, book$group)))
+})
