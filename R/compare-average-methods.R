@@ -8,6 +8,7 @@
 #' @param type A string: `"response"` for the expected total, `"frequency"` for the expected count,
 #'   `"severity"` for their ratio, or `"probability"` for the probability of having claims. The
 #'   expected total includes the dependence, and is `Inf`, with a warning, if it does not exist.
+#' @param part A string: `"frequency"`, `"severity"`, or the fit's `"hurdle"` or `"inflation"`.
 #' @param digits A whole number: the significant digits to print.
 #' @param ... For `fitted()`, arguments of `predict()`. Otherwise not used.
 #' @return
@@ -17,6 +18,7 @@
 #'   models of `crm_average()` with each other, but not with those that see single claims or only
 #'   totals.
 #' * `nobs()`: the number of policies, each counted as often as its weight.
+#' * `formula()`: that of one part.
 #' * `predict()`, `fitted()`: a numeric vector with a value for each policy.
 #' * `simulate()`: a list of `nsim` data frames. Each is `newdata` with the count and the total,
 #'   named as in the formulas.
@@ -53,6 +55,10 @@ logLik.crm_average <- function(object, ...) comparison_loglik(object, object)
 #' @rdname crm_average-methods
 #' @export
 nobs.crm_average <- function(object, ...) object$totals[["policies"]]
+
+#' @rdname crm_average-methods
+#' @export
+formula.crm_average <- function(x, part = "frequency", ...) stats::formula(average_margins(x), part)
 
 #' @rdname crm_average-methods
 #' @export

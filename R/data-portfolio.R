@@ -3,8 +3,8 @@
 #   table, frames the kept policies' columns, and their model frame for each part
 #   count, exposure, weights, censored_at, truncated_at   by policy; all but the count may be NULL
 #   amounts, owner   by claim, sorted by policy and claim order; NA is an unknown amount
-#   n_policies, rows, zero_exposure_rows   the size of the user's policy table, the rows of it that
-#                 are kept (NULL for all), and those left out for having no exposure
+#   n_policies, rows   the size of the user's policy table, and its rows that are kept (NULL: all)
+#   zero_exposure_rows, zero_weight_rows   those left out for having no exposure, or no weight
 #   na_action, dropped   what was left out, as in glm() and as named counts
 #   mismatch, mismatched, above_cap   the option, the policies that it applied to, and the number of
 #                 amounts that were lowered to their cap
@@ -123,7 +123,7 @@ new_portfolio <- function(book, blueprint) {
       count = book$count, exposure = book$exposure, weights = book$weights,
       censored_at = book$censored_at, truncated_at = book$truncated_at,
       amounts = book$claims$amount, owner = book$claims$owner,
-      n_policies = book$n_policies, rows = book[["rows"]],
+      n_policies = book$n_policies, rows = book[["rows"]], zero_weight_rows = book$zero_weight_rows,
       zero_exposure_rows = book$zero_exposure_rows, na_action = na_action_record(book),
       dropped = c(
         book$dropped, zero_exposure = length(book$zero_exposure_rows), orphan_claims = book$orphans

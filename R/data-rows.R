@@ -93,6 +93,7 @@ select_policies <- function(book, blueprint, na_action, mismatch) {
   book$na_class <- na_action_class(na_action, needed, missing, where)
   book$dropped <- c(missing = length(missing), zero_weight = length(weightless))
   book$incomplete <- names(needed)
+  book$zero_weight_rows <- policy_rows(book, weightless)
   book <- drop_policies(book, c(missing, weightless))
   check_not_negative(book$exposure, "exposure", where)
   if (!is.null(book$count)) book$count <- check_counts(book$count, book$freq_name, where)

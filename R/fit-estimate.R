@@ -46,16 +46,6 @@ fit_data <- function(object) {
   )
 }
 
-check_fit <- function(object, arg = "object") {
-  if (!inherits(check_model(object, arg), "copulaCRM")) {
-    stop_crm(
-      "not_a_fit", "This needs a fit from {.fn copulaCRM}, and {.arg {arg}} is not one.",
-      "A model from given coefficients has no likelihood, standard errors or claims."
-    )
-  }
-  object
-}
-
 # All that the later stages need. `status` says of each coefficient whether it is "free", "fixed",
 # "aliased" or "unidentified".
 new_problem <- function(portfolio, spec, fixed, start, control) {
@@ -68,9 +58,8 @@ new_problem <- function(portfolio, spec, fixed, start, control) {
   if (!any(known > 0L)) stop_crm("no_claims", "No policy has a claim with a known amount.")
   claims <- max(data$cells$count, known, data$records$position)
   fixed <- check_coefficients(fixed, names, spec, "fixed", claims)
-  start <- check_coefficients(
-    start[!names(start) %in% names(fixed)], names, spec, "start", claims, TRUE
-  )
+  if (!is.null(names(start))) start <- start[!names(start) %in% names(fixed)]
+  start <- check_coefficients(start, names, spec, "start", claims, TRUE)
   # An exchangeable rho2 of zero leaves rho1 no room.
   if (spec$correlation == "exchangeable" && isTRUE(fixed["rho2"] == 0)) fixed[["rho1"]] <- 0
 

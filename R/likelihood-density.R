@@ -112,7 +112,7 @@ density_portfolio <- function(policies, rows, given, blueprint) {
 #'   multiplied by its weight.
 #' @param ... Not used.
 #' @return A numeric vector with an element for each policy: `NA` if a covariate is missing, and 0
-#'   if it has no exposure. For the fit's own data, it covers the policies that were used.
+#'   if it has no exposure or weight. For the fit's own data, it covers the policies that were used.
 #' @examples
 #' training <- massachusetts_portfolio(20000, seed = 1) # synthetic
 #' held_out <- massachusetts_portfolio(20000, seed = 2)
@@ -137,7 +137,7 @@ crm_loglik <- function(object, data = NULL, claims = NULL, by = NULL, mismatch =
     object$spec$zeros == "truncated"
   )
   result <- rep(NA_real_, portfolio$n_policies)
-  result[portfolio$zero_exposure_rows] <- 0
+  result[c(portfolio$zero_exposure_rows, portfolio$zero_weight_rows)] <- 0
   if (length(portfolio$count)) {
     result[policy_rows(portfolio, seq_along(portfolio$count))] <- policy_loglik(object, portfolio)
   }

@@ -60,6 +60,7 @@ terms.crm_model <- function(x, part = "frequency", ...) x$blueprint$terms[[check
 #' @rdname crm_model-methods
 #' @export
 model.matrix.crm_model <- function(object, part = "frequency", newdata = NULL, ...) {
+  check_no_dots(...)
   part <- check_part(object, part)
   policies <- model_design(object, newdata)
   design <- policies$parts[[part]]

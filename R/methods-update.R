@@ -5,7 +5,8 @@
 #'
 #' As for [glm()], the data and the other arguments are looked up where `update()` is called.
 #' Constants and functions that the old formulas use are those the fit was made with, unless the new
-#' formula names them.
+#' formula names them. A fit made through [do.call()] does not keep the tables that it was given, so
+#' give `data` and `claims` again.
 #'
 #' @param object A fit from [copulaCRM()].
 #' @param frequency A formula: the change to the frequency part. If its left side is the amounts'

@@ -155,7 +155,7 @@ check_whole_weights <- function(weights) {
   if (length(rows)) {
     stop_crm(
       "bad_weights",
-      "Simulation repeats each policy as often as its weight, so weights must be whole numbers.",
+      "Each policy is repeated as often as its weight, so weights must be whole numbers.",
       "They are {first_few(weights[rows])} in rows {first_few(rows)}."
     )
   }

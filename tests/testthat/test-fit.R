@@ -189,3 +189,33 @@ test_that("misspelt and impossible arguments are named", {
   )
   expect_error(copulaCRM(freq ~ 1), "`severity` must be given", class = "copulaCRM_bad_argument")
 })
+
+test_that("starting values without names are refused, not ignored", {
+  policies <- massachusetts_portfolio(3000, seed = 1)
+  expect_error(
+    copulaCRM(freq ~ 1, sev ~ 1, policies, start = c(-3, 8, 1, 0, 0.1)),
+    "distinct names",
+    class = "copulaCRM_bad_argument"
+  )
+})
+
+test_that("what needs a fit says so, whatever the other model is", {
+  policies <- massachusetts_portfolio(20000, seed = 1)
+  average <- crm_average(freq ~ class, sev ~ 1, policies, model = "two_step")
+  for (method in list(plot, anova, residuals)) {
+    expect_error(method(massachusetts_model()), "given coefficients", class = "copulaCRM_not_a_fit")
+    expect_error(method(average), "totals", class = "copulaCRM_not_a_fit")
+  }
+  expect_identical(deparse1(formula(average, "severity")), "sev ~ 1")
+  expect_error(
+    model.matrix(massachusetts_model(), data = policies), class = "copulaCRM_bad_argument"
+  )
+})
+
+test_that("a policy of weight zero scores zero, and an incomplete one NA", {
+  policies <- massachusetts_portfolio(4, seed = 1)
+  policies$class[4L] <- NA
+  model <- massachusetts_model()
+  policies$w <- c(2, 0, 1, 0)
+  expect_equal(crm_loglik(model, policies, weights = w), policies$w * crm_loglik(model, policies))
+})
