@@ -113,11 +113,7 @@ given_groups <- function(by, table) {
   columns <- if (is.character(by)) {
     input_columns(table, by, "newdata")
   } else if (inherits(by, "formula") && length(by) == 2L) {
-    lapply(variable_calls(stats::terms(by, data = table)), function(expr) {
-      if (is.symbol(expr)) check_columns(table, as.character(expr), "newdata")
-      inputs <- input_columns(table, intersect(all.vars(expr), names(table)), "newdata")
-      evaluate_or_stop(expr, inputs, environment(by))
-    })
+    formula_columns(by, table, "newdata")
   } else {
     stop_crm(
       "bad_argument",

@@ -4,3 +4,15 @@
 group_rows <- function(columns, n) {
   core_group_rows(lapply(columns, function(x) if (is.character(x)) enc2utf8(x) else x), n)
 }
+
+# The values in `table` of the variables of a formula that names groups.
+formula_columns <- function(formula, table, arg) {
+  lapply(variable_calls(stats::terms(formula, data = table)), function(expr) {
+    if (is.symbol(expr)) {
+      check_columns(table, as.character(expr), arg)
+      return(table[[as.character(expr)]])
+    }
+    inputs <- input_columns(table, intersect(all.vars(expr), names(table)), arg)
+    evaluate_or_stop(expr, inputs, environment(formula))
+  })
+}

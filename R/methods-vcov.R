@@ -79,7 +79,7 @@ policy_scores <- function(fit) {
 policy_clusters <- function(fit, cluster) {
   portfolio <- fit_data(fit)
   n <- length(portfolio$count)
-  if (inherits(cluster, "formula")) cluster <- all.vars(cluster)
+  if (inherits(cluster, "formula")) cluster <- formula_columns(cluster, portfolio$table, "data")
   if (is.character(cluster) && !length(cluster) %in% c(n, portfolio$n_policies)) {
     check_columns(portfolio$table, cluster, "data")
     columns <- .subset(portfolio$table, cluster)

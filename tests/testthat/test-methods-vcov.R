@@ -31,3 +31,10 @@ test_that("a weight is repeated policies, and a policy's copies cluster back int
   expect_equal(vcov(weighted, "sandwich"), vcov(twice, "sandwich"), tolerance = 1e-5)
   expect_equal(vcov(twice, cluster = ~id), vcov(once, "sandwich") * 200 / 199, tolerance = 1e-4)
 })
+
+test_that("a cluster formula is evaluated, not only searched for its columns", {
+  policies <- massachusetts_portfolio(20000, seed = 1)
+  policies$id <- seq_len(20000)
+  fit <- copulaCRM(freq ~ 1, sev ~ 1, policies)
+  expect_equal(vcov(fit, cluster = ~ I(id %/% 1000)), vcov(fit, cluster = policies$id %/% 1000))
+})
