@@ -95,6 +95,7 @@ model_frames <- function(blueprint, values, n, where) {
 
 conform_covariate <- function(x, variable, name, where) {
   levels <- variable$levels
+  x <- numbers_as_levels(x, levels)
   if (is.factor(x) && !is.null(levels)) {
     return(match_levels(x, levels, name, where))
   }

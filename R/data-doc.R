@@ -75,7 +75,8 @@
 #' @section New data:
 #' `newdata` needs the columns that the covariates and `exposure` read, with the types that they
 #' had. These are never taken from the workspace. A missing value gives `NA` in its row, and zero
-#' exposure gives a premium of 0. A level that the model has not seen is an error.
+#' exposure gives a premium of 0. A level that the model has not seen is an error. If all levels of
+#' a factor are numbers, such as `"1"` to `"6"`, they may be given as numbers.
 #'
 #' [crm_loglik()] takes any layout, whichever the fit had. It reads the exposure, limits and order
 #' from the same columns as the fit did, but does not carry over `weights` or `subset`.

@@ -108,6 +108,14 @@ match_levels <- function(x, levels, name, where) {
   new_factor(position[x], levels)
 }
 
+# Where every level is a number, as territories 1 to 6 are, a number stands for the level of that
+# name. It never stands for a position among the levels.
+numbers_as_levels <- function(x, levels) {
+  named <- is.numeric(x) && !is.object(x) && is.null(dim(x)) && length(levels) > 0L &&
+    !anyNA(try_quietly(as.numeric(levels)) %||% NA)
+  if (named) quick_factor(replace(x, is.nan(x), NA)) else x
+}
+
 # R labels the integer 100000 "100000" and the double "1e+05".
 plain_digits <- function(labels) {
   short <- grepl("^[0-9.]+e[+][0-9]+$", labels, perl = TRUE, useBytes = TRUE)

@@ -74,6 +74,7 @@ conform_input <- function(x, prototype, name, arg) {
   if (is.logical(x) && all(is.na(x))) {
     return(take_rows(prototype, rep(NA_integer_, length(x))))
   }
+  x <- numbers_as_levels(x, levels(prototype))
   expected <- input_kind(prototype)
   if (input_kind(x) != expected) {
     stop_changed_type(name, x, expected)

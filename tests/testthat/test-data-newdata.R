@@ -79,3 +79,12 @@ test_that("simulated data are read under the formulas that they came from", {
   refitted <- read_book(simulated, frequency = ~class, severity = cbind(a, b) ~ 1)
   expect_identical(claims_in(refitted), expected)
 })
+
+test_that("a number names the level that is written so, never a position", {
+  zones <- data.frame(zone = factor(c(3, 1, 100000L), c(3, 1, 100000L)))
+  b <- c(0, 1, 2, 0, 1)
+  names(b) <- c(paste0("freq_", colnames(model.matrix(~zone, zones))), "sev_(Intercept)", "shape")
+  model <- crm_model(freq ~ zone, sev ~ 1, zones, b, copula = "independence")
+  expect_equal(predict(model, data.frame(zone = c(1, NA, 1e5, 3))), exp(c(1, NA, 2, 0)))
+  expect_error(predict(model, data.frame(zone = 2L)), class = "copulaCRM_unseen_level")
+})
