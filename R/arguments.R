@@ -97,3 +97,8 @@ describe_numbers <- function(lower, upper, whole, open, scalar) {
 }
 
 `%||%` <- function(x, y) if (is.null(x)) y else x
+
+check_given <- function(call, required) {
+  absent <- setdiff(required, names(call))
+  if (length(absent)) stop_crm("bad_argument", "{.arg {absent}} must be given.")
+}

@@ -50,7 +50,7 @@ vcov.crm_average <- function(object, ...) {
 
 #' @rdname crm_average-methods
 #' @export
-logLik.crm_average <- function(object, ...) comparison_loglik(object, object)
+logLik.crm_average <- function(object, ...) new_loglik(object)
 
 #' @rdname crm_average-methods
 #' @export
@@ -137,6 +137,6 @@ summary.crm_average <- function(object, ...) {
 #' @rdname crm_average-methods
 #' @export
 print.crm_average <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  print_comparison(summary(x), digits)
+  print_estimates(summary(x), digits)
   invisible(x)
 }

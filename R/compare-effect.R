@@ -88,26 +88,12 @@ independent_model <- function(object) {
 most_default_groups <- 60L
 most_effect_groups <- 1000L
 
-# The groups of equal rows, in order: their `labels` as a table, and each policy's `code`.
-sorted_groups <- function(columns, n, most) {
-  found <- if (length(columns)) group_rows(unname(columns), n)
-  found <- found %||% list(index = rep(1L, n), first = 1L)
-  if (length(found$first) > most) {
-    return(NULL)
-  }
-  labels <- lapply(columns, take_rows, found$first)
-  sorted <- if (length(columns)) do.call(order, unname(lapply(labels, xtfrm))) else 1L
-  list(labels = lapply(labels, take_rows, sorted), code = order(sorted)[found$index])
-}
-
 rating_cells <- function(object, table) {
   columns <- input_columns(table, object$blueprint$inputs, "newdata")
   if (all(vapply(columns, is_plain_column, NA))) {
     sorted_groups(columns, nrow(table), most_default_groups)
   }
 }
-
-is_plain_column <- function(x) is.atomic(x) && is.null(dim(x))
 
 given_groups <- function(by, table) {
   columns <- if (is.character(by)) {

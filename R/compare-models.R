@@ -134,8 +134,6 @@ fit_candidate <- function(choices, fit, held_out) {
   list(fit = fitted$value, problems = c(fitted$problems, scored$problems), score = scored$value)
 }
 
-family_label <- function(family) if (is.character(family)) family else family$label
-
 comparison_row <- function(choices, result) {
   fit <- result$fit
   measure <- function(f) if (is.null(fit)) NA_real_ else as.double(f(fit))

@@ -142,14 +142,6 @@ report_regression <- function(fit) {
   c(doubts, regression_notes(fit, fit$inverse))
 }
 
-# A matrix for printCoefmat(). The parameters `untested` have no null value at zero.
-wald_table <- function(estimate, vcov, untested) {
-  error <- sqrt(diag(vcov))
-  z <- replace(estimate / error, untested, NA)
-  p_value <- 2 * stats::pnorm(-abs(z))
-  cbind(Estimate = estimate, "Std. Error" = error, "z value" = z, "Pr(>|z|)" = p_value)
-}
-
 # The summary of a comparison model. `sections` are as in coefficient_sections(), and `fit` holds
 # the `coefficients`, `vcov` and `status`.
 comparison_summary <- function(object, fit, description, sections, untested) {
@@ -162,23 +154,4 @@ comparison_summary <- function(object, fit, description, sections, untested) {
     ),
     class = "summary.copulaCRM"
   )
-}
-
-# The estimates of such a summary, without their errors.
-print_comparison <- function(summary, digits) {
-  print_heading(summary)
-  for (section in summary$sections) {
-    cat("\n", section$title, "\n", sep = "")
-    estimates <- summary$coefficients[section$rows, 1L]
-    print(stats::setNames(estimates, names(section$rows)), digits = digits)
-  }
-  cat("\n")
-  print_totals(summary$totals, summary$dropped)
-  print_likelihood(summary$logLik)
-  print_notes(summary$notes)
-}
-
-comparison_loglik <- function(object, fit) {
-  estimated <- sum(fit$status %in% c("free", "limit"))
-  structure(fit$loglik, df = estimated, nobs = stats::nobs(object), class = "logLik")
 }

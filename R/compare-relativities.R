@@ -60,7 +60,7 @@ crm_relativities <- function(object, newdata = NULL, level = 0.95, base = NULL, 
   design <- model_design(object, grid$policies)
   if (!is.null(design$exposure) && !grid$own_exposure) design$exposure[] <- 1
   if (length(design$missing)) {
-    stop_crm("missing_value", "The model has no value at some of {.arg base} or {.arg at}.")
+    stop_crm("missing_values", "The model has no value at some of {.arg base} or {.arg at}.")
   }
   columns <- grid$rows
   rates <- numeric()

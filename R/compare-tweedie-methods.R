@@ -49,7 +49,7 @@ confint.crm_tweedie <- function(object, parm = NULL, level = 0.95, ...) {
 
 #' @rdname crm_tweedie-methods
 #' @export
-logLik.crm_tweedie <- function(object, ...) comparison_loglik(object, object$tweedie)
+logLik.crm_tweedie <- function(object, ...) new_loglik(object, object$tweedie)
 
 #' @rdname crm_tweedie-methods
 #' @export
@@ -76,6 +76,6 @@ summary.crm_tweedie <- function(object, ...) {
 #' @rdname crm_tweedie-methods
 #' @export
 print.crm_tweedie <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  print_comparison(summary(x), digits)
+  print_estimates(summary(x), digits)
   invisible(x)
 }

@@ -47,3 +47,44 @@ first_few <- function(x, n = 5L) {
 format_count <- function(n) {
   format(n, big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE)
 }
+
+# "3 policies", "1 claim".
+count_of <- function(n, one, many = paste0(one, "s")) {
+  paste(format_count(n), if (n == 1) one else many)
+}
+
+# "rows 3, 8 of `data`".
+describe_rows <- function(rows, arg) {
+  rows <- unique(rows)
+  paste0(if (length(rows) == 1L) "row " else "rows ", first_few(rows), " of `", arg, "`")
+}
+
+# The texts of the package's warnings and messages that `code` raises. They still reach the user.
+collect_notes <- function(code) {
+  notes <- character()
+  note <- function(condition) notes <<- c(notes, trimws(conditionMessage(condition)))
+  withCallingHandlers(code, copulaCRM_warning = note, copulaCRM_message = note)
+  notes
+}
+
+try_quietly <- function(code) {
+  tryCatch(suppressWarnings(code), error = function(e) NULL)
+}
+
+# Evaluates `code` without letting a failure or a warning through. Returns its `value`, which is
+# NULL after an error, and the `problems`: the first line of each warning, after that of the error.
+attempt <- function(code) {
+  problems <- character()
+  first_line <- function(condition) sub("\n.*", "", conditionMessage(condition))
+  value <- tryCatch(
+    withCallingHandlers(suppressMessages(code), warning = function(w) {
+      problems <<- c(problems, first_line(w))
+      tryInvokeRestart("muffleWarning")
+    }),
+    error = function(e) {
+      problems <<- c(first_line(e), problems)
+      NULL
+    }
+  )
+  list(value = value, problems = problems)
+}

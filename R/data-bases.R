@@ -122,7 +122,3 @@ repeats_value <- function(expr, value, table, env) {
   }
   TRUE
 }
-
-try_quietly <- function(code) {
-  tryCatch(suppressWarnings(code), error = function(e) NULL)
-}

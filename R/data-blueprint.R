@@ -20,12 +20,6 @@ new_blueprint <- function(formulas, data, columns = list(), env = parent.frame()
   list(blueprint = blueprint, table = scope$table)
 }
 
-check_has_rows <- function(table, arg) {
-  if (nrow(table) == 0L) {
-    stop_crm("no_rows", "{.arg {arg}} has no rows.", "Check the filter or the file that made it.")
-  }
-}
-
 # The first stage: terms, and the covariates and policy columns bound to the scope.
 bind_blueprint <- function(formulas, columns, by, scope, env, has_data = TRUE) {
   responses <- lapply(formulas[c("freq", "sev")], formula_response)

@@ -93,6 +93,8 @@ model_frames <- function(blueprint, values, n, where) {
   })
 }
 
+frame_rows <- function(frame, rows) structure(take_rows(frame, rows), terms = attr(frame, "terms"))
+
 conform_covariate <- function(x, variable, name, where) {
   levels <- variable$levels
   x <- numbers_as_levels(x, levels)

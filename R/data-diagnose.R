@@ -10,14 +10,6 @@ diagnose_portfolio <- function(portfolio, zero_truncated) {
   c(notes, reading_notes(portfolio))
 }
 
-# The texts of the package's warnings and messages that `code` raises. They still reach the user.
-collect_notes <- function(code) {
-  notes <- character()
-  note <- function(condition) notes <<- c(notes, trimws(conditionMessage(condition)))
-  withCallingHandlers(code, copulaCRM_warning = note, copulaCRM_message = note)
-  notes
-}
-
 diagnose_no_zeros <- function(count) {
   if (all_within(count, 1)) {
     warn_crm(

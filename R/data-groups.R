@@ -16,3 +16,15 @@ formula_columns <- function(formula, table, arg) {
     evaluate_or_stop(expr, inputs, environment(formula))
   })
 }
+
+# The groups of equal rows, in order: their `labels` as a table, and each policy's `code`.
+sorted_groups <- function(columns, n, most) {
+  found <- if (length(columns)) group_rows(unname(columns), n)
+  found <- found %||% list(index = rep(1L, n), first = 1L)
+  if (length(found$first) > most) {
+    return(NULL)
+  }
+  labels <- lapply(columns, take_rows, found$first)
+  sorted <- if (length(columns)) do.call(order, unname(lapply(labels, xtfrm))) else 1L
+  list(labels = lapply(labels, take_rows, sorted), code = order(sorted)[found$index])
+}

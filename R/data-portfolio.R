@@ -144,9 +144,7 @@ subset_portfolio <- function(portfolio, rows) {
   for (field in c("table", "count", policy_columns)) {
     portfolio[field] <- list(take_rows(portfolio[[field]], rows))
   }
-  portfolio$frames <- lapply(portfolio$frames, function(frame) {
-    structure(take_rows(frame, rows), terms = attr(frame, "terms"))
-  })
+  portfolio$frames <- lapply(portfolio$frames, frame_rows, rows)
   portfolio$rows <- policy_rows(portfolio, rows)
   portfolio["na_action"] <- list(NULL)
   recount_mismatched(portfolio)

@@ -112,13 +112,10 @@ explain_absent_column <- function(name, present) {
   }
 }
 
-# "3 policies", "1 claim".
-count_of <- function(n, one, many = paste0(one, "s")) {
-  paste(format_count(n), if (n == 1) one else many)
-}
+is_plain_column <- function(x) is.atomic(x) && is.null(dim(x))
 
-# "rows 3, 8 of `data`".
-describe_rows <- function(rows, arg) {
-  rows <- unique(rows)
-  paste0(if (length(rows) == 1L) "row " else "rows ", first_few(rows), " of `", arg, "`")
+check_has_rows <- function(table, arg) {
+  if (nrow(table) == 0L) {
+    stop_crm("no_rows", "{.arg {arg}} has no rows.", "Check the filter or the file that made it.")
+  }
 }

@@ -81,3 +81,5 @@ core_family <- function(family, coefficients) {
     list(callbacks = user_callbacks(family, parameters), scale = family$scale)
   }
 }
+
+family_label <- function(family) if (is.character(family)) family else family$label

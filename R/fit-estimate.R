@@ -97,9 +97,8 @@ starting_values <- function(problem) {
   }
   values <- initial_coefficients(problem$data, spec, problem$regressions)
   margins <- names(values)
-  values[intersect(
-    margins, names(problem$fixed)
-  )] <- problem$fixed[intersect(margins, names(problem$fixed))]
+  held <- intersect(margins, names(problem$fixed))
+  values[held] <- problem$fixed[held]
   free <- problem$status[margins] == "free"
   if (spec$copula == "independence") {
     return(overrule(values))

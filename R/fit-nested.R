@@ -31,10 +31,21 @@ fit_nested <- function(fit, fixed = NULL, on_floor = FALSE, ...) {
   optimum
 }
 
-changed_spec <- function(spec, ...) do.call(new_spec, replace(spec, ...names(), list(...)))
-
 # The fit's fixed coefficients that `spec` has too, and `fixed`.
 held_coefficients <- function(fit, spec, fixed = NULL) {
   held <- fit$coefficients[fit$status == "fixed"]
   c(held[names(held) %in% setdiff(coefficient_names(spec, fit$columns), names(fixed))], fixed)
+}
+
+# What the fit had to remark has been said once already.
+independent_fit <- function(fit) {
+  if (fit$spec$copula == "independence") {
+    return(fit)
+  }
+  margins <- setdiff(names(fit$coefficients), c("rho1", "rho2", "df"))
+  start <- fit$coefficients[margins][fit$status[margins] == "free"]
+  suppressMessages(suppressWarnings(
+    refit(fit, copula = "independence", start = start),
+    classes = "copulaCRM_warning"
+  ))
 }

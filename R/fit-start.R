@@ -47,11 +47,6 @@ initial_coefficients <- function(data, spec, regressions) {
   stats::setNames(values, coefficient_names(independent_spec(spec), design_columns(data)))
 }
 
-independent_spec <- function(spec) {
-  spec$copula <- "independence"
-  spec
-}
-
 # One rate for all policies.
 initial_counts <- function(data, spec, regressions) {
   cells <- data$cells

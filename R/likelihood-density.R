@@ -81,9 +81,7 @@ density_portfolio <- function(policies, rows, given, blueprint) {
   portfolio <- list(
     blueprint = blueprint, count = given$count, exposure = policies$exposure[rows],
     amounts = as.double(amounts), owner = owner,
-    frames = lapply(policies$frames, function(frame) {
-      structure(take_rows(frame, rows), terms = attr(frame, "terms"))
-    }),
+    frames = lapply(policies$frames, frame_rows, rows),
     censored_at = given$censored_at %||% policies$censored_at[rows],
     truncated_at = given$truncated_at %||% policies$truncated_at[rows]
   )

@@ -37,9 +37,12 @@ coef.crm_model <- function(object, part = NULL, ...) {
 
 #' @rdname crm_model-methods
 #' @export
-logLik.crm_model <- function(object, ...) {
-  estimated <- sum(check_fit(object)$status %in% c("free", "limit"))
-  structure(object$loglik, df = estimated, nobs = stats::nobs(object), class = "logLik")
+logLik.crm_model <- function(object, ...) new_loglik(check_fit(object))
+
+# `fit` holds the `loglik` and `status`.
+new_loglik <- function(object, fit = object) {
+  estimated <- sum(fit$status %in% c("free", "limit"))
+  structure(fit$loglik, df = estimated, nobs = stats::nobs(object), class = "logLik")
 }
 
 #' @rdname crm_model-methods

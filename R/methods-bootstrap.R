@@ -17,25 +17,18 @@ summary.crm_bootstrap <- function(object, level = 0.95, ...) {
 #' @param parm The names or the positions of the quantities. The default is all.
 #' @importFrom stats confint
 #' @export
-confint.crm_bootstrap <- function(object, parm, level = 0.95, ...) {
+confint.crm_bootstrap <- function(object, parm = NULL, level = 0.95, ...) {
   check_no_dots(...)
   check_number(level, 0, 1, open = TRUE)
   values <- usable_replicates(object)
-  if (!missing(parm)) {
-    if (is.character(parm)) {
-      for (name in parm) check_choice(name, colnames(values), "parm")
-    } else {
-      check_number(parm, 1, ncol(values), whole = TRUE, scalar = FALSE)
-    }
-    values <- values[, parm, drop = FALSE]
-  }
+  values <- values[, check_parm(parm, colnames(values)), drop = FALSE]
   tails <- c(1 - level, 1 + level) / 2
   # Type 6 takes the order statistic (replicates + 1) * tail, which has that share below it on
   # average.
   ends <- vapply(asplit(values, 2L), function(x) {
     if (anyNA(x)) c(NA_real_, NA_real_) else stats::quantile(x, tails, names = FALSE, type = 6L)
   }, numeric(2L))
-  rownames(ends) <- paste(format(100 * tails, trim = TRUE, scientific = FALSE, digits = 3L), "%")
+  rownames(ends) <- interval_labels(level)
   t(ends)
 }
 

@@ -148,19 +148,6 @@ means_data <- function(view) {
   structure(data, limit = limit)
 }
 
-# What the fit had to remark has been said once already.
-independent_fit <- function(fit) {
-  if (fit$spec$copula == "independence") {
-    return(fit)
-  }
-  margins <- setdiff(names(fit$coefficients), c("rho1", "rho2", "df"))
-  start <- fit$coefficients[margins][fit$status[margins] == "free"]
-  suppressMessages(suppressWarnings(
-    refit(fit, copula = "independence", start = start),
-    classes = "copulaCRM_warning"
-  ))
-}
-
 mean_limit <- function(fits, portfolio, known) {
   capped <- all(is.finite(portfolio$censored_at %||% Inf))
   if (capped || min(vapply(fits, tail_index, 0)) > 1) {

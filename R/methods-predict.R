@@ -119,14 +119,3 @@ check_predicted_cover <- function(cover, type, with_errors) {
   }
   cover
 }
-
-# Values of a fit's own policies, padded as its `na.action` asks. Those that were left out for
-# having no exposure get `idle`.
-pad_policies <- function(x, object, newdata, idle = NA) {
-  left_out <- object$portfolio$na_action
-  if (!is.null(newdata) || !inherits(left_out, "exclude")) {
-    return(x)
-  }
-  is_idle <- as.integer(names(left_out)) %in% object$portfolio$zero_exposure_rows
-  replace(stats::napredict(left_out, x), left_out[is_idle], idle)
-}

@@ -113,14 +113,6 @@ residual_types <- list(
   count = count_residuals, amount = amount_residuals, response = response_residuals
 )
 
-# policy_parameters() of a checked portfolio.
-portfolio_parameters <- function(object, portfolio) {
-  parts <- lapply(stats::setNames(nm = spec_parts(object$spec)), function(part) {
-    grouped_design(portfolio$frames[[part]], object$blueprint$contrasts[[part]])
-  })
-  policy_parameters(object, list(parts = parts, exposure = portfolio$exposure))
-}
-
 # log P(N = 0) of the likelihood's cells, with the `index` of each policy's. One minus the
 # probability of claims would lose it for a policy that is all but sure to have some.
 zero_cells <- function(object, portfolio) {

@@ -28,13 +28,8 @@ summary.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
     coefficients = cbind(Estimate = estimate)
   )
   if (inherits(object, "copulaCRM")) {
-    error <- sqrt(diag(stats::vcov(object, type, cluster)))
-    z <- estimate / error
-    z[setdiff(names(spec_domains(object$spec)), "rho1")] <- NA
-    result$coefficients <- cbind(
-      Estimate = estimate, "Std. Error" = error, "z value" = z,
-      "Pr(>|z|)" = 2 * stats::pnorm(-abs(z))
-    )
+    untested <- setdiff(names(spec_domains(object$spec)), "rho1")
+    result$coefficients <- wald_table(estimate, stats::vcov(object, type, cluster), untested)
     result$type <- check_vcov_type(type, cluster)
     result$clusters <- if (!is.null(cluster)) max(policy_clusters(object, cluster))
     result$logLik <- stats::logLik(object)
@@ -59,9 +54,7 @@ coefficient_sections <- function(object) {
     )
   })
   others <- stats::setNames(seq_along(parts), names(object$coefficients))[parts == "other"]
-  in_copula <- names(others) %in% setdiff(
-    names(others), names(spec_domains(independent_spec(spec)))
-  )
+  in_copula <- !names(others) %in% names(spec_domains(independent_spec(spec)))
   sections <- c(sections, list(
     list(title = "Margins", rows = others[!in_copula]),
     list(title = "Dependence", rows = others[in_copula])
@@ -70,8 +63,7 @@ coefficient_sections <- function(object) {
 }
 
 ar1_note <- function(object) {
-  model <- core_model(object)
-  limit <- crm_max_claims(model$rho1, model$rho2, model$correlation)
+  limit <- structure_limit(core_model(object))
   if (limit < Inf) {
     paste0(
       "At these correlations the ar1 structure holds for up to ", format_count(limit), " claims."
@@ -115,19 +107,24 @@ print.summary.copulaCRM <- function(x, digits = max(3L, getOption("digits") - 3L
 #' @rdname summary.crm_model
 #' @export
 print.crm_model <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  summary <- summary.crm_model(x)
+  print_estimates(summary.crm_model(x), digits)
+  invisible(x)
+}
+
+# The estimates of a summary, without their errors.
+print_estimates <- function(summary, digits) {
   print_heading(summary)
   for (section in summary$sections) {
     cat("\n", section$title, "\n", sep = "")
-    print(stats::setNames(x$coefficients[section$rows], names(section$rows)), digits = digits)
+    estimates <- summary$coefficients[section$rows, 1L]
+    print(stats::setNames(estimates, names(section$rows)), digits = digits)
   }
   if (!is.null(summary$logLik)) {
     cat("\n")
-    print_totals(x$totals, x$dropped)
+    print_totals(summary$totals, summary$dropped)
     print_likelihood(summary$logLik)
   }
   print_notes(summary$notes)
-  invisible(x)
 }
 
 print_heading <- function(summary) {
@@ -164,4 +161,12 @@ print_likelihood <- function(loglik) {
 
 print_notes <- function(notes) {
   if (length(notes)) cat("", strwrap(paste("*", notes), exdent = 2L), sep = "\n")
+}
+
+# A matrix for printCoefmat(). The parameters `untested` have no null value at zero.
+wald_table <- function(estimate, vcov, untested) {
+  error <- sqrt(diag(vcov))
+  z <- replace(estimate / error, untested, NA)
+  p_value <- 2 * stats::pnorm(-abs(z))
+  cbind(Estimate = estimate, "Std. Error" = error, "z value" = z, "Pr(>|z|)" = p_value)
 }

@@ -6,11 +6,15 @@
 model_design <- function(object, newdata = NULL, limits = FALSE) {
   table <- newdata %||% model_data(object)
   design <- read_newdata(check_model(object)$blueprint, table, limits = limits)
-  design$parts <- lapply(stats::setNames(nm = spec_parts(object$spec)), function(part) {
-    grouped_design(design$frames[[part]], object$blueprint$contrasts[[part]])
-  })
+  design$parts <- part_designs(object, design$frames)
   design$table <- table
   design
+}
+
+part_designs <- function(object, frames) {
+  lapply(stats::setNames(nm = spec_parts(object$spec)), function(part) {
+    grouped_design(frames[[part]], object$blueprint$contrasts[[part]])
+  })
 }
 
 model_data <- function(object) {
@@ -83,4 +87,28 @@ claim_probabilities <- function(object, count_mean, eta, exposure) {
   idle <- which(count_mean == 0)
   probability[idle] <- given_claims[idle] <- 0
   list(probability = probability, frequency = probability * given_claims)
+}
+
+# policy_parameters() of a checked portfolio.
+portfolio_parameters <- function(object, portfolio) {
+  parts <- part_designs(object, portfolio$frames)
+  policy_parameters(object, list(parts = parts, exposure = portfolio$exposure))
+}
+
+# Values of a fit's own policies, padded as its `na.action` asks. Those that were left out for
+# having no exposure get `idle`.
+pad_policies <- function(x, object, newdata, idle = NA) {
+  left_out <- object$portfolio$na_action
+  if (!is.null(newdata) || !inherits(left_out, "exclude")) {
+    return(x)
+  }
+  is_idle <- as.integer(names(left_out)) %in% object$portfolio$zero_exposure_rows
+  replace(stats::napredict(left_out, x), left_out[is_idle], idle)
+}
+
+# A data frame of columns with a value a policy: padded by pad_policies(), or named as `newdata` is.
+policy_frame <- function(columns, object, newdata, idle = NA) {
+  columns <- lapply(columns, pad_policies, object, newdata, idle)
+  frame <- new_table(columns, length(columns[[1L]]))
+  if (is.data.frame(newdata)) structure(frame, row.names = .row_names_info(newdata, 0L)) else frame
 }

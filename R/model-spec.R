@@ -93,3 +93,10 @@ closed_floor <- function(spec, coefficients) {
 }
 
 core_model <- function(object) core_spec(check_model(object)$spec, object$coefficients)
+
+independent_spec <- function(spec) {
+  spec$copula <- "independence"
+  spec
+}
+
+changed_spec <- function(spec, ...) do.call(new_spec, replace(spec, ...names(), list(...)))

@@ -89,11 +89,6 @@ check_model <- function(object, arg = "object") {
   object
 }
 
-check_given <- function(call, required) {
-  absent <- setdiff(required, names(call))
-  if (length(absent)) stop_crm("bad_argument", "{.arg {absent}} must be given.")
-}
-
 # The unevaluated arguments of a call that are looked up in the data.
 column_arguments <- function(call) {
   names <- c("exposure", "weights", "subset", "claim_order", "censored_at", "truncated_at")

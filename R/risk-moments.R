@@ -61,13 +61,6 @@ crm_moments <- function(object, newdata = NULL, cover = NULL) {
   policy_frame(c(list(mean_count = parameters$frequency), moments), object, newdata, idle = 0)
 }
 
-# A data frame of columns with a value a policy: padded by pad_policies(), or named as `newdata` is.
-policy_frame <- function(columns, object, newdata, idle = NA) {
-  columns <- lapply(columns, pad_policies, object, newdata, idle)
-  frame <- new_table(columns, length(columns[[1L]]))
-  if (is.data.frame(newdata)) structure(frame, row.names = .row_names_info(newdata, 0L)) else frame
-}
-
 # E[S] of each policy. Of a resolved cover it applies the per-claim terms and the share.
 expected_loss <- function(object, parameters, cover = NULL) {
   model <- core_model(object)

@@ -147,27 +147,3 @@ cancel_futures <- function(futures) {
     try(getExportedValue("future", "cancel")(futures), silent = TRUE)
   }
 }
-
-# Evaluates `code` without letting a failure or a warning through. Returns its `value`, which is
-# NULL after an error, and the `problems`: the first line of each warning, after that of the error.
-attempt <- function(code) {
-  problems <- character()
-  first_line <- function(condition) sub("\n.*", "", conditionMessage(condition))
-  value <- tryCatch(
-    withCallingHandlers(suppressMessages(code), warning = function(w) {
-      problems <<- c(problems, first_line(w))
-      tryInvokeRestart("muffleWarning")
-    }),
-    error = function(e) {
-      problems <<- c(first_line(e), problems)
-      NULL
-    }
-  )
-  list(value = value, problems = problems)
-}
-
-# A fit's control for a refit within a task, which may run on a worker with threads of its own.
-task_control <- function(control, lean) {
-  control[c("threads", "lean", "trace")] <- list(default_threads(), lean, FALSE)
-  control
-}

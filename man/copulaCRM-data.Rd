@@ -91,7 +91,8 @@ may equal its truncation point but not lie below it, and the cap must lie above 
 
 \code{newdata} needs the columns that the covariates and \code{exposure} read, with the types that they
 had. These are never taken from the workspace. A missing value gives \code{NA} in its row, and zero
-exposure gives a premium of 0. A level that the model has not seen is an error.
+exposure gives a premium of 0. A level that the model has not seen is an error. If all levels of
+a factor are numbers, such as \code{"1"} to \code{"6"}, they may be given as numbers.
 
 \code{\link[=crm_loglik]{crm_loglik()}} takes any layout, whichever the fit had. It reads the exposure, limits and order
 from the same columns as the fit did, but does not carry over \code{weights} or \code{subset}.

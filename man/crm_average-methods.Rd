@@ -6,6 +6,7 @@
 \alias{vcov.crm_average}
 \alias{logLik.crm_average}
 \alias{nobs.crm_average}
+\alias{formula.crm_average}
 \alias{predict.crm_average}
 \alias{fitted.crm_average}
 \alias{simulate.crm_average}
@@ -21,6 +22,8 @@
 
 \method{nobs}{crm_average}(object, ...)
 
+\method{formula}{crm_average}(x, part = "frequency", ...)
+
 \method{predict}{crm_average}(object, newdata = NULL, type = "response", ...)
 
 \method{fitted}{crm_average}(object, ...)
@@ -35,6 +38,8 @@
 \item{object, x}{A fit from \code{\link[=crm_average]{crm_average()}}.}
 
 \item{...}{For \code{fitted()}, arguments of \code{predict()}. Otherwise not used.}
+
+\item{part}{A string: \code{"frequency"}, \code{"severity"}, or the fit's \code{"hurdle"} or \code{"inflation"}.}
 
 \item{newdata}{A data frame of policies. The default is the model's own.}
 
@@ -57,6 +62,7 @@ seed leaves the current stream as it was.}
 models of \code{crm_average()} with each other, but not with those that see single claims or only
 totals.
 \item \code{nobs()}: the number of policies, each counted as often as its weight.
+\item \code{formula()}: that of one part.
 \item \code{predict()}, \code{fitted()}: a numeric vector with a value for each policy.
 \item \code{simulate()}: a list of \code{nsim} data frames. Each is \code{newdata} with the count and the total,
 named as in the formulas.

@@ -20,7 +20,7 @@ crm_bootstrap(
 
 \method{summary}{crm_bootstrap}(object, level = 0.95, ...)
 
-\method{confint}{crm_bootstrap}(object, parm, level = 0.95, ...)
+\method{confint}{crm_bootstrap}(object, parm = NULL, level = 0.95, ...)
 
 \method{vcov}{crm_bootstrap}(object, ...)
 

@@ -40,7 +40,7 @@ multiplied by its weight.}
 }
 \value{
 A numeric vector with an element for each policy: \code{NA} if a covariate is missing, and 0
-if it has no exposure. For the fit's own data, it covers the policies that were used.
+if it has no exposure or weight. For the fit's own data, it covers the policies that were used.
 }
 \description{
 Scores policies and their claims under a model. On data that the model was not fitted to, the sum

@@ -29,7 +29,8 @@ that side of the same part was, as in \code{\link[stats:update.formula]{stats::u
 \details{
 As for \code{\link[=glm]{glm()}}, the data and the other arguments are looked up where \code{update()} is called.
 Constants and functions that the old formulas use are those the fit was made with, unless the new
-formula names them.
+formula names them. A fit made through \code{\link[=do.call]{do.call()}} does not keep the tables that it was given, so
+give \code{data} and \code{claims} again.
 }
 \examples{
 portfolio <- massachusetts_portfolio(20000, seed = 1) # synthetic
