@@ -106,12 +106,15 @@ copulaCRM <- function(frequency, severity, data, claims = NULL, by = NULL, # nol
   zeros <- zeros_kind(hurdle, inflation, zero_truncated)
   spec <- new_spec(freq_family, sev_family, copula, correlation, zeros, link)
   control <- check_control(control)
-  columns <- column_arguments(call)
-  if (any(c("censored_at", "truncated_at") %in% names(columns))) check_recorded_structure(spec)
   portfolio <- read_portfolio(
     model_formulas(frequency, severity, hurdle, inflation), if (!missing(data)) data, claims, by,
-    columns, parent.frame(), if (!missing(na.action)) na.action, mismatch, zero_truncated
+    column_arguments(call), parent.frame(), if (!missing(na.action)) na.action, mismatch,
+    zero_truncated
   )
+  if (length(portfolio$censored_at) || length(portfolio$truncated_at)) {
+    check_recorded_structure(spec)
+  }
+  call <- as.call(lapply(call, forwarded_expression, parent.frame()))
   notes <- diagnose_portfolio(portfolio, zero_truncated)
   fit <- fit_portfolio(portfolio, spec, fixed, start, control, call)
   fit$notes <- c(fit$notes, notes)

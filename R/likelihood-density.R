@@ -31,6 +31,12 @@ crm_density <- function(object, n, y = NULL, newdata = NULL, log = FALSE, censor
                         truncated_at = NULL) {
   check_flag(log)
   check_number(n, 0, max_claims_per_policy, whole = TRUE, scalar = FALSE)
+  if (length(dim(y)) > 1L) {
+    stop_crm(
+      "bad_argument", "{.arg y} must be a list with a vector of amounts for each count.",
+      "For a table with a row a policy, give asplit(as.matrix(y), 1)."
+    )
+  }
   if (!is.list(y)) y <- list(y)
   limits <- Filter(Negate(is.null), list(censored_at = censored_at, truncated_at = truncated_at))
   for (name in names(limits)) check_number(limits[[name]], 0, scalar = FALSE, arg = name)
@@ -124,9 +130,8 @@ crm_loglik <- function(object, data = NULL, claims = NULL, by = NULL, mismatch =
   check_model(object)
   columns <- column_arguments(match.call())
   if (is.null(data)) {
-    if (length(columns) || !is.null(claims)) {
-      stop_crm("bad_argument", "{.arg {c(names(columns), 'claims')[1]}} needs {.arg data} too.")
-    }
+    given <- c(names(columns), if (!is.null(claims)) "claims", if (!is.null(by)) "by")
+    if (length(given)) stop_crm("bad_argument", "{.arg {given[1L]}} needs {.arg data} too.")
     portfolio <- fit_data(object)
     return(stats::naresid(object$na.action, policy_loglik(object, portfolio)))
   }

@@ -95,3 +95,16 @@ test_that("crm_loglik() scores each policy, and sums to the fit's log-likelihood
   policies$x[2] <- NA
   expect_equal(which(is.na(crm_loglik(fit, policies))), 2)
 })
+
+test_that("a table of amounts is not read down its columns", {
+  model <- massachusetts_model()
+  policy <- model$data[1L, ]
+  y <- cbind(c(500, 600), c(NA, 700))
+  expect_error(crm_density(model, 1:2, y, policy), class = "copulaCRM_bad_argument")
+  expect_error(crm_density(model, 1:2, data.frame(y), policy), class = "copulaCRM_bad_argument")
+  expect_equal(
+    crm_density(model, 1:2, asplit(y, 1), policy, log = TRUE),
+    crm_density(model, 1:2, list(500, c(600, 700)), policy, log = TRUE)
+  )
+  expect_error(crm_loglik(model, by = "policy"), "needs `data`", class = "copulaCRM_bad_argument")
+})

@@ -62,3 +62,14 @@ test_that("mistakes are named", {
   expect_error(update(fit, "zone"), class = "copulaCRM_bad_formula")
   expect_error(update(fit, severity = NULL), class = "copulaCRM_bad_formula")
 })
+
+test_that("a fit made through a wrapper's arguments can be updated", {
+  policies <- massachusetts_portfolio(20000, seed = 1)
+  policies$years <- rep(c(0.5, 1), 10000)
+  wrapper <- function(cap = NULL, ...) {
+    copulaCRM(freq ~ 1, sev ~ 1, policies, censored_at = cap, ...)
+  }
+  fit <- wrapper(exposure = years, correlation = "conditional_ar1")
+  expect_identical(fit$call$exposure, quote(years))
+  expect_equal(coef(update(fit, censored_at = NULL)), coef(fit))
+})
