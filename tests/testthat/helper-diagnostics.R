@@ -25,7 +25,7 @@ one_policy <- function(count, amounts) {
 }
 
 # Synthetic policies with two rating factors, a number, exposure, weights and households.
-rated_policies <- function(n = 1500) {
+diagnostic_policies <- function(n = 1500) {
   data <- simulate(diagnostic_model(n, mean_count = 0.7), seed = 1)[[1L]]
   withr::with_seed(2, cbind(data, data.frame(
     zone = sample(c("north", "south", "west"), n, TRUE), band = sample(4, n, TRUE),

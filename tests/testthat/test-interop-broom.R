@@ -1,5 +1,5 @@
 skip_if_not_installed("generics")
-policies <- rated_policies(600)
+policies <- diagnostic_policies(600)
 policies$age[c(3, 7)] <- NA
 fit <- copulaCRM(freq ~ x + age, sev ~ x, policies, hurdle = ~1, link = c(hurdle = "probit"))
 

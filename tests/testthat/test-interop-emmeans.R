@@ -1,5 +1,5 @@
 skip_if_not_installed("emmeans")
-policies <- rated_policies(1000)
+policies <- diagnostic_policies(1000)
 
 means <- function(...) as.data.frame(suppressMessages(emmeans::emmeans(...)))
 

@@ -1,5 +1,5 @@
 skip_if_not_installed("lmtest")
-policies <- rated_policies(800)
+policies <- diagnostic_policies(800)
 fit <- copulaCRM(freq ~ x + zone, sev ~ x + zone, policies)
 
 wald <- function(fit, terms, covariance = vcov(fit), null = 0) {

@@ -1,5 +1,5 @@
 skip_if_not_installed("sandwich")
-policies <- rated_policies(800)
+policies <- diagnostic_policies(800)
 
 with_errors <- function(covariance) {
   free <- !is.na(diag(covariance))

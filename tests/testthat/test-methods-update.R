@@ -1,4 +1,4 @@
-policies <- rated_policies(600)
+policies <- diagnostic_policies(600)
 fit <- copulaCRM(freq ~ x + zone, sev ~ x, policies, exposure = years)
 
 expect_same_fit <- function(updated, ...) {
