@@ -65,6 +65,15 @@ test_that("a level inside the mass at zero gives VaR 0 and the mean over the tai
   expect_identical(exact_risk_of(model, cover = crm_cover(deductible = 2e4))$VaR, 0)
 })
 
+test_that("just above the mass at zero, a VaR where the density is tiny is still found", {
+  share <- c(1e-3, 1e-5, 1e-7) # Of the policies with claims, which nearly all have one.
+  model <- single_model(c(sdlog = 0.5, rho1 = 0, rho2 = 0.3), "lognormal", 0.005)
+  risk <- vapply(share, function(x) {
+    exact_risk_of(model, level = 1 + expm1(-0.005) * (1 - x))$VaR
+  }, 0)
+  expect_close(risk, qlnorm(share * expm1(0.005) / 0.005, log(2000), 0.5), 1e-4)
+})
+
 test_that("a quantile at an atom is that atom", {
   # Nearly every claim reaches a limit this low, so the loss is nearly 1 times the count.
   level <- c(0.5, 0.9, 0.999)

@@ -57,14 +57,15 @@ void Book::find_floor(const Execution& execution) {
   double best = -kInfinity;
   double rate = 0;
   for (int probe = 0; probe < 60; ++probe) {
-    const Window window(std::ldexp(rough_mean_, -probe), kProbeFrequencies, false, 0);
+    const Window window(std::ldexp(rough_mean_, -probe), kProbeFrequencies, Window::Style::kPlain,
+                        0);
     const LogTransform logs =
         log_transform(CellTable(*cells_, window, false, execution), window, execution);
     const Eigen::ArrayXd last = logs.sum.complement.tail(2).real();
     if (probe == 0 && last[0] < -kFloorDepth && window.cap() > frame_.atom_step) {
       frame_.atom_step = 0;  // Only a total of atoms alone is an atom, and that does not happen.
     }
-    const double s = Window::kDamping / window.period();
+    const double s = window.damping() / window.period();
     const double bound = (-logs.sum.complement[0].real() - kFloorDepth) / s;
     if (last[1] > -kFloorDepth || logs.least_factor < kLeastFactor || !(bound > best)) break;
     floor = best = bound;

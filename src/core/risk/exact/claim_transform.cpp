@@ -42,7 +42,7 @@ Lattice::Lattice(const Window& window)
   fft_->SetFlag(Fft::HalfSpectrum);
   for (std::size_t i = 0; i < damping_.size(); ++i) {
     damping_[i] =
-        std::exp(-Window::kDamping * (static_cast<double>(i) - kNodesBelow) / size(window));
+        std::exp(-window.damping() * (static_cast<double>(i) - kNodesBelow) / size(window));
   }
 }
 

@@ -15,7 +15,6 @@ constexpr double kRounding = 1e-15;
 constexpr double kSameAtom = 1e-12;  // In steps: an amount this close to an atom is at it.
 constexpr double kNoAtoms = 1e-9;
 constexpr double kWrappedGrowth = 5;  // A limited mean is at most this much larger a period later.
-const double kWrapped = std::exp(-Window::kDamping);
 
 // The real and imaginary parts in turn. The real part of a b is the inner product of a and conj(b).
 Eigen::Map<const Eigen::ArrayXd> parts(const Eigen::ArrayXcd& numbers) {
@@ -47,7 +46,7 @@ void Inversion::extract_atoms(const Eigen::ArrayXcd& columns) {
     const Eigen::ArrayXd terms =
         (columns * powers(std::polar(1.0, 2 * kPi * k / period), last + 1)).real();
     const double damped = (terms[0] + terms[last] - 2 * terms.sum()) / period;
-    atoms_.push_back(damped * std::exp(Window::kDamping * share));
+    atoms_.push_back(damped * std::exp(window_.damping() * share));
     complement_ -=
         atoms_.back() - damped * powers(std::polar(1.0, -2 * kPi * share), window_.frequencies());
   }
@@ -57,7 +56,7 @@ void Inversion::extract_atoms(const Eigen::ArrayXcd& columns) {
 Eigen::ArrayXcd Inversion::phases(double x) const {
   const double share = x / window_.period();
   return powers(std::polar(1.0, -2 * kPi * share), window_.frequencies(),
-                std::exp(Window::kDamping * share));
+                std::exp(window_.damping() * share));
 }
 
 Estimate Inversion::sum_series(const Eigen::ArrayXcd& series, const Eigen::ArrayXcd& phases) const {
@@ -65,7 +64,7 @@ Estimate Inversion::sum_series(const Eigen::ArrayXcd& series, const Eigen::Array
   const auto sum = [&](int filter) { return (terms * window_.filter(filter)).sum(); };
   const double value = sum(0);
   const double change = std::max(std::abs(sum(1) - value), std::abs(sum(2) - value));
-  return {value, change + kRounding * terms.abs().sum() + kWrapped * std::abs(value)};
+  return {value, change + kRounding * terms.abs().sum() + window_.wrapped() * std::abs(value)};
 }
 
 double Inversion::atoms_above(double x) const {
@@ -115,7 +114,7 @@ Reading Inversion::at(double x) const {
   const double period = window_.period();
   const Estimate over = sum_series(stop_loss_series(), waves);
   const Estimate under = sum_series(limited_series(), waves);
-  const double wrapped = kWrappedGrowth * kWrapped * std::abs(under.value);
+  const double wrapped = kWrappedGrowth * window_.wrapped() * std::abs(under.value);
   Reading result{{x, 0},
                  above(x, waves),
                  {over.value * period + excess_, over.error * period},
@@ -134,7 +133,8 @@ double Inversion::limited_square(double x) const {
   const double period = window_.period();
   Eigen::ArrayXcd series = limited_series();
   if (period * sum_series(series, waves).value > capped_mean_ / 2) series = -stop_loss_series();
-  const double area = sum_series(series * window_.inverse_points(), waves).value * (1 - kWrapped);
+  const double area =
+      sum_series(series * window_.inverse_points(), waves).value * (1 - window_.wrapped());
   double value = 2 * period * (x * sum_series(series, waves).value - period * area);
   for (std::size_t i = 0; i < atoms_.size(); ++i) {
     value += atoms_[i] * std::pow(std::min(atom_position(i), x), 2);

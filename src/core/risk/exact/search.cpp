@@ -9,6 +9,8 @@ constexpr int kMostOctaves = 1000;
 constexpr int kMostFrequencies = 1 << 16;
 constexpr int kMostMoves = 100;
 constexpr double kRemoteTail = 1e-7;
+constexpr double kRoundingTail = 5e-11;
+constexpr double kNearZero = 5e-3;
 constexpr double kSmallAmount = 1e-3;  // Of a typical claim. Below it errors count as absolute.
 constexpr double kProbabilityNoise = 1e-10;
 constexpr double kMeanNoise = 1e-9;
@@ -39,7 +41,7 @@ Search::Search(const Question& question, const Frame& frame, double guess, doubl
       too_high_(kMostOctaves + 1) {
   const double amount = question.is_level() ? guess : question.value - frame.floor;
   window_.octave = octave_of(std::max(amount > 0 ? amount : frame.typical, frame.least));
-  window_.remote = tail() < kRemoteTail;
+  if (tail() < kRemoteTail) window_.style = Window::Style::kRemote;
 }
 
 void Search::attempt(const Inversion& inversion) {
@@ -76,6 +78,13 @@ void Search::attempt_level(const Inversion& inversion) {
   if (frame_.floor == 0 && inversion.positive() <= tail * (1 + 1e-12)) {
     found_.amount = found_.limited = {};
     found_.stop_loss = {inversion.mean(), 0};
+    return;
+  }
+  // Just above the mass at zero, the quantile hangs on the last digits of the tail.
+  if (frame_.floor == 0 && window_.style != Window::Style::kSealed &&
+      inversion.positive() < tail * (1 + kNearZero)) {
+    window_.style = Window::Style::kSealed;
+    state_ = State::kLooking;
     return;
   }
   const double upper = inversion.window().top();
@@ -115,7 +124,9 @@ void Search::move(int direction) {
 }
 
 bool Search::add_frequencies() {
-  if (window_.frequencies() >= kMostFrequencies) return false;
+  // So far out the error is one of rounding, which more frequencies do not cure.
+  const int most = tail() < kRoundingTail ? kMostFrequencies / 16 : kMostFrequencies;
+  if (window_.frequencies() >= most) return false;
   ++window_.doublings;
   state_ = State::kLooking;
   return true;

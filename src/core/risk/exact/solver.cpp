@@ -31,7 +31,7 @@ class Queue {
     for (Search* search : searches) {
       if (search->state() != Search::State::kLooking) continue;
       const WindowChoice& at = search->window();
-      waiting_[{at.remote, at.doublings, at.octave}][search->frame().group].push_back(search);
+      waiting_[{at.style, at.doublings, at.octave}][search->frame().group].push_back(search);
     }
   }
 
@@ -47,7 +47,7 @@ class Queue {
   }
 
  private:
-  std::map<std::tuple<bool, int, int>, std::map<int, Batch>> waiting_;
+  std::map<std::tuple<Window::Style, int, int>, std::map<int, Batch>> waiting_;
 };
 
 // The subjects of some searches, and where each one's searches start and end.

@@ -31,11 +31,11 @@ struct Question {
 struct WindowChoice {
   int octave = 0;
   int doublings = 0;  // Of the number of frequencies.
-  bool remote = false;
+  Window::Style style = Window::Style::kPlain;
 
-  int frequencies() const { return (remote ? 512 : 128) << doublings; }
+  int frequencies() const { return (style == Window::Style::kPlain ? 128 : 512) << doublings; }
   Window window(double atom_step) const {
-    return {std::ldexp(1.0, octave), frequencies(), remote, atom_step};
+    return {std::ldexp(1.0, octave), frequencies(), style, atom_step};
   }
 };
 

@@ -22,18 +22,20 @@ Eigen::ArrayXd erfc_filter(int frequencies, double size, double lowest_share) {
 
 }  // namespace
 
-Window::Window(double top, int frequencies, bool remote, double atom_step)
+Window::Window(double top, int frequencies, Style style, double atom_step)
     : top_(top),
-      period_(top * (remote ? 8 : 2.5)),
+      period_(top * (style == Style::kPlain ? 2.5 : 8)),
+      damping_(style == Style::kSealed ? 28 : 18.5),
+      wrapped_(std::exp(-damping_)),
       frequencies_(frequencies),
       atom_step_(atom_step) {
   if (atom_step > 0 && atom_step < cap() && period_ / atom_step < kMostAtoms) {
     atom_period_ = 2 * static_cast<int>(std::ceil(period_ / atom_step / 2));
   }
   points_.resize(columns() - 2);
-  for (int k = 0; k < frequencies; ++k) points_[k] = {kDamping, 2 * kPi * k};
+  for (int k = 0; k < frequencies; ++k) points_[k] = {damping_, 2 * kPi * k};
   for (int m = 0; m < atom_columns(); ++m) {
-    points_[frequencies + m] = {kDamping, 2 * kPi * m * period_ / (atom_period_ * atom_step)};
+    points_[frequencies + m] = {damping_, 2 * kPi * m * period_ / (atom_period_ * atom_step)};
   }
   inverse_points_ = points_.head(frequencies).inverse();
   constexpr std::array<double, kFilters> kShares{1, 0.7, 0.5};

@@ -5,6 +5,7 @@
 #include <Eigen/Core>
 #include <array>
 #include <complex>
+#include <cstdint>
 
 namespace crm::exact {
 
@@ -22,7 +23,7 @@ struct Transform {
 };
 
 // A window resolves losses from kLowest * top to top. Its transform is the Fourier series, over a
-// period several times as long, of the distribution damped by exp(-kDamping x / period).
+// period several times as long, of the distribution damped by exp(-damping x / period).
 //
 // The columns are: the frequencies; then, when claims have an atom at `atom_step`, points that give
 // the transform of the total's atoms; then one that gives the probability outside all atoms; and
@@ -30,15 +31,23 @@ struct Transform {
 class Window {
  public:
   static constexpr double kLowest = 0.45;
-  static constexpr double kDamping = 18.5;  // What wraps around is damped by 1e-8.
   static constexpr int kFilters = 3;
   static constexpr int kMostAtoms = 4096;
 
-  // Undoing the damping magnifies rounding errors. A `remote` window has a longer period, which
-  // magnifies them a hundred times less and takes more frequencies.
-  Window(double top, int frequencies, bool remote, double atom_step);
+  // Undoing the damping magnifies rounding errors. A longer period helps, and takes more
+  // frequencies.
+  enum class Style : std::uint8_t {
+    kPlain,   // What wraps around is damped by 1e-8.
+    kRemote,  // For far tails: the same, with rounding magnified a hundred times less.
+    kSealed,  // For quantiles beside the mass at zero: damped by 1e-12.
+  };
+
+  Window(double top, int frequencies, Style style, double atom_step);
 
   double top() const { return top_; }
+  double damping() const { return damping_; }
+  // The weight of what wraps around from a period later.
+  double wrapped() const { return wrapped_; }
   double period() const { return period_; }
   // A claim above the window puts the total above it too, whatever its size.
   double cap() const { return 1.5 * top_; }
@@ -62,6 +71,8 @@ class Window {
  private:
   double top_;
   double period_;
+  double damping_;
+  double wrapped_;
   int frequencies_;
   double atom_step_;
   int atom_period_ = 0;
