@@ -9,6 +9,8 @@ install_missing(dependencies(c("Imports", "LinkingTo", "Suggests")))
 folder <- tempfile("check")
 dir.create(folder)
 setwd(folder)
+# Debian's BH only points at the system's Boost, which the check would note. CRAN's has the headers.
+if (!nzchar(system.file("include", package = "BH"))) install_from_cran("BH")
 own_flags <- system2(file.path(R.home("bin"), "R"), c("CMD", "config", "CXX17FLAGS"), stdout = TRUE)
 Sys.setenv(
   # These two ask servers, and would note that the package is new.

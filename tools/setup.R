@@ -33,6 +33,14 @@ missing_packages <- function(wanted) {
   unique(names(wanted)[!present])
 }
 
+install_from_cran <- function(packages) {
+  if (identical(unname(getOption("repos")["CRAN"]), "@CRAN@")) {
+    utils::chooseCRANmirror(ind = 1L, local.only = TRUE)
+  }
+  message("Installing ", toString(packages), " into ", own_library)
+  utils::install.packages(packages, own_library, Ncpus = cores, quiet = TRUE)
+}
+
 # Installs those of `wanted` that are absent or too old. One that cannot be had stops the script if
 # it is `required`, and otherwise only skips its tests.
 install_missing <- function(wanted, required = TRUE) {
@@ -40,11 +48,7 @@ install_missing <- function(wanted, required = TRUE) {
   if (length(absent) == 0L) {
     return(invisible())
   }
-  if (identical(unname(getOption("repos")["CRAN"]), "@CRAN@")) {
-    utils::chooseCRANmirror(ind = 1L, local.only = TRUE)
-  }
-  message("Installing ", toString(absent), " into ", own_library)
-  utils::install.packages(absent, own_library, Ncpus = cores, quiet = TRUE)
+  install_from_cran(absent)
   absent <- missing_packages(wanted)
   if (length(absent) && required) {
     stop(

@@ -149,3 +149,13 @@ test_that("bad portfolios are refused with the cause", {
   expect_error(quantile(crm_portfolio(model), 1), "probs", class = bad)
   expect_error(crm_cdf(model, 1), "crm_portfolio", class = bad)
 })
+
+test_that("the far lower tail of a small book is exact", {
+  model <- single_model(c(shape = 0.8), mean = 0.05)
+  book <- crm_portfolio(model, weights = 600)
+  below <- function(q) sum(stats::dpois(0:200, 30) * stats::pgamma(q, 0.8 * 0:200, 0.8 / 2000))
+  q <- c(3000, 8000, 15000)
+  expect_no_warning(found <- crm_cdf(book, q))
+  expect_close(c(found), vapply(q, below, 0), 1e-4, floor = 1e-6)
+  expect_close(below(quantile(book, 1e-6)), 1e-6, 2e-3)
+})

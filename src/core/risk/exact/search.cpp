@@ -7,6 +7,8 @@ namespace {
 
 constexpr int kMostOctaves = 1000;
 constexpr int kMostFrequencies = 1 << 16;
+constexpr int kManyFrequencies = 1 << 12;
+constexpr double kWrappedMargin = 10;
 constexpr int kMostMoves = 100;
 constexpr double kRemoteTail = 1e-7;
 constexpr double kRoundingTail = 5e-11;
@@ -54,8 +56,21 @@ void Search::attempt(const Inversion& inversion) {
   noise_ = question_.is_level() ? 0 : kMeanNoise * std::abs(inversion.capped_mean());
   if (state_ != State::kFound) return;
   const double excess = shortfall(found_);
-  if (excess > 20) add_frequencies();
-  if (excess > 0.7 || (found_.amount.value > 0 && inversion.hides_ripples(tolerance_ * tail()))) {
+  // Far in the lower tail the error is what wraps around, which more frequencies do not cure.
+  const double below = question_.is_level() ? question_.value : 1 - found_.above.value;
+  if (excess > 0.7 && window_.style != Window::Style::kSealed &&
+      question_.kind != Question::Kind::kPremiums &&
+      tolerance_ * below < kWrappedMargin * inversion.window().wrapped()) {
+    window_.style = Window::Style::kSealed;
+    state_ = State::kLooking;
+    return;
+  }
+  // Nor do they cure rounding, which shows as an error that has stopped falling.
+  const bool stalled = window_.frequencies() >= kManyFrequencies && excess > 0.9 * last_excess_;
+  last_excess_ = excess;
+  if (excess > 20 && !stalled) add_frequencies();
+  if ((excess > 0.7 && !stalled) ||
+      (found_.amount.value > 0 && inversion.hides_ripples(tolerance_ * tail()))) {
     add_frequencies();
   }
 }
@@ -164,6 +179,7 @@ void Search::end_round(int round) {
   too_low_ = octave_of(frame_.least) - 1;
   too_high_ = kMostOctaves + 1;
   moves_ = 0;
+  last_excess_ = kInfinity;
   state_ = full.accurate || (!can_improve && round > 0) ? State::kFinished : State::kLooking;
 }
 

@@ -39,7 +39,7 @@ class Window {
   enum class Style : std::uint8_t {
     kPlain,   // What wraps around is damped by 1e-8.
     kRemote,  // For far tails: the same, with rounding magnified a hundred times less.
-    kSealed,  // For quantiles beside the mass at zero: damped by 1e-12.
+    kSealed,  // For the lower tail, and beside the mass at zero: damped by 1e-12.
   };
 
   Window(double top, int frequencies, Style style, double atom_step);
