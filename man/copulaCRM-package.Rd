@@ -2,11 +2,13 @@
 % Please edit documentation in R/copulaCRM-package.R
 \docType{package}
 \name{copulaCRM-package}
-\alias{copulaCRM}
 \alias{copulaCRM-package}
 \title{copulaCRM: Copula-Based Collective Risk Models}
 \description{
 Fits the claim count and every individual claim amount of an insurance policy jointly, through a Gaussian or t copula, following Oh, Ahn and Lee (2019) \doi{10.48550/arXiv.1906.03604}. Carries the fit through to premiums, value at risk and the loss distribution of a portfolio. Handles hurdle and zero-inflated counts, heavy-tailed amounts, and claims that are capped at a limit or unrecorded below a deductible.
+}
+\details{
+Start with \code{\link[=copulaCRM]{copulaCRM()}} and \code{vignette("copulaCRM")}.
 }
 \author{
 \strong{Maintainer}: copulaCRM authors \email{copulacrm@example.org}
