@@ -107,4 +107,4 @@ if (!is.null(folder)) {
   peer <- seconds(function() two_glms(policies, joined, french), 1L)
   rows <- c(rows, list(result("freMTPL2, 43 columns a part", "two glm()", time, peer, 10)))
 }
-report(rows)
+report(rows, "fit")

@@ -4,7 +4,8 @@
 library(copulaCRM)
 options(copulaCRM.threads = 2, width = 150)
 
-# The folder of real portfolios: the script's argument, or else COPULACRM_DATA. NULL if absent.
+# The folder of real portfolios: the script's first argument, or else COPULACRM_DATA. NULL if
+# absent.
 data_folder <- function() {
   folder <- c(commandArgs(trailingOnly = TRUE), Sys.getenv("COPULACRM_DATA"))[1L]
   if (dir.exists(folder)) folder else message("No data folder was given: skipping the real data.")
@@ -52,7 +53,15 @@ result <- function(work, peer_name, ours, peer, target = NA) {
   row
 }
 
-report <- function(rows) {
+# A second argument to the script names a folder in which to store the table.
+report <- function(rows, name) {
+  table <- do.call(rbind, rows)
   cat("\n", R.version.string, ", ", R.version$platform, ", two threads\n", sep = "")
-  print(do.call(rbind, rows), row.names = FALSE, right = FALSE)
+  print(table, row.names = FALSE, right = FALSE)
+  folder <- commandArgs(trailingOnly = TRUE)[2L]
+  if (!is.na(folder)) {
+    utils::write.csv(
+      table, file.path(folder, paste0("benchmark-", name, ".csv")), row.names = FALSE
+    )
+  }
 }

@@ -27,7 +27,7 @@ fit_wisconsin <- function(claims, ...) {
   )
 }
 
-report(list(
+rows <- list(
   result(
     "Massachusetts claimants, capped", "the fit that ignores the cap",
     seconds(function() fit_claimants(censored_at = 25000)), seconds(fit_claimants), 1 / 3
@@ -37,4 +37,5 @@ report(list(
     seconds(function() fit_wisconsin(recorded, truncated_at = Deduct), 3L),
     seconds(function() fit_wisconsin(claims))
   )
-))
+)
+report(rows, "recorded")

@@ -84,4 +84,5 @@ french_rows <- function(folder) {
 }
 
 folder <- data_folder()
-report(c(list(groups_row()), portfolio_rows(), if (!is.null(folder)) french_rows(folder)))
+rows <- c(list(groups_row()), portfolio_rows(), if (!is.null(folder)) french_rows(folder))
+report(rows, "risk")

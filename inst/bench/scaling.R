@@ -36,11 +36,12 @@ growth <- function(title, work, small, large) {
   )
 }
 
-report(c(
+rows <- c(
   growth("Fit 5,000,000 distinct policies", fit, draw(5e5, 0.05), draw(5e6, 0.05)),
   growth("Fit 2,200,000 claims on 200,000 policies", fit, draw(2e5, 1), draw(2e5, 10)),
   growth(
     "Score 20 policies of 110,000 claims, conditional_ar1", score,
     draw(20, 1e4, "conditional_ar1"), draw(20, 1e5, "conditional_ar1")
   )
-))
+)
+report(rows, "scaling")
