@@ -149,7 +149,7 @@ maximise_problem <- function(problem, values, aim = "estimates") {
   free <- problem$status == "free"
   w <- check_start(objective, objective$scale$to_working(values))
   optimum <- maximise(objective, w, free, problem$control, aim)
-  domains <- Filter(function(domain) !is.null(domain$limit), spec_domains(problem$spec))
+  domains <- endless_domains(problem$spec)
   repeat {
     endless <- Filter(function(name) {
       free[[name]] && optimum$w[[name]] <= objective$lower[[name]]

@@ -2,35 +2,34 @@
 #
 # A round measures the information, takes one Newton step, and hands over to optim() in coordinates
 # where that information is the identity. Most fits need one round. Rounds end when a Newton step
-# would gain less than the tolerance. The `aim` may be less than "estimates": for the "value" alone no
-# final information is measured, and for a "start" the rounds also end sooner.
+# would gain less than the tolerance. The `aim` may be less than "estimates": for the "value" alone
+# no final information is measured, and for a "start" the rounds also end sooner.
 #
 # Returns `w`, `value`, `converged`, `evaluations`, `information`, and `active`: the free
 # coordinates that are not pressed against the box.
 maximise <- function(objective, w, free, control, aim = "estimates") {
   rough <- aim != "estimates"
-  state <- list(at = objective$evaluate(w), evaluations = 0L, settled = FALSE)
   near <- if (aim == "start") 0.1 else max(1e-6, control$tolerance)
   flat <- if (aim == "start") 0.2 else 1e-4
+  state <- list(at = objective$evaluate(w), evaluations = 0L)
   stalls <- 0L
+  central <- FALSE
   repeat {
-    last_round <- state$evaluations >= control$maxit | stalls >= 2L
-    precise <- !rough & (state$settled | last_round)
-    information <- objective$information(state$at$w, free, central = precise)
+    information <- objective$information(state$at$w, free, central)
     newton <- newton_step(objective, state$at, information, free)
     trace_fit(control, state, newton$gain)
-    if (newton$gain < near) {
-      state$at <- polish(objective, state$at, information, free, control$tolerance)
-      state$settled <- TRUE
-      if (precise) break
-    } else if (last_round) {
-      break
-    } else {
-      before <- state$at$value
-      state <- climb(objective, state, information, newton, free, control$maxit, flat)
-      stalls <- if (state$at$value > before + 1e-9) 0L else stalls + 1L
+    if (newton$gain < near || state$evaluations >= control$maxit || stalls >= 2L) {
+      if (rough || central || is_well_conditioned(information, newton$active)) break
+      central <- TRUE
+      next
     }
+    before <- state$at$value
+    state <- climb(objective, state, information, newton, free, control$maxit, flat)
+    stalls <- if (state$at$value > before + 1e-9) 0L else stalls + 1L
     if (rough && state$settled) break
+  }
+  if (newton$gain < near) {
+    state$at <- polish(objective, state$at, information, free, control$tolerance)
   }
   newton <- newton_step(objective, state$at, information, free)
   list(
@@ -38,6 +37,14 @@ maximise <- function(objective, w, free, control, aim = "estimates") {
     information = information, active = newton$active, gain = newton$gain,
     converged = newton$gain < max(control$tolerance, noise_of(state$at$value), rough * 1e-4)
   )
+}
+
+# One-sided differences give the information to about 1e-6, and inverting it magnifies that by at
+# most the largest variance inflation factor. Where that is large, central differences are taken.
+is_well_conditioned <- function(information, active) {
+  information <- information[active, active, drop = FALSE]
+  root <- cholesky(information)
+  !is.null(root) && max(diag(chol2inv(root)) * diag(information)) < 300
 }
 
 # How far rounding can move a log-likelihood of this size.

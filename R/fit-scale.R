@@ -15,6 +15,9 @@ working_scale <- function(spec, names, fixed, claims) {
     lower[[name]] <- min(ends)
     upper[[name]] <- max(ends)
   }
+  # Near an infinite limit the gradient is a small difference of large terms, and needs a wider
+  # step.
+  noisy <- names %in% names(endless_domains(spec))
   rho <- match(c("rho1", "rho2"), names)
   if (!is.null(pair)) {
     lower[rho] <- pair$lower
@@ -44,7 +47,8 @@ working_scale <- function(spec, names, fixed, claims) {
     at
   }
   list(
-    lower = lower, upper = upper, to_working = to_working, from_working = from_working, rho = rho
+    lower = lower, upper = upper, noisy = noisy, to_working = to_working,
+    from_working = from_working, rho = rho
   )
 }
 
@@ -112,21 +116,22 @@ working_objective <- function(likelihood, scale) {
     last
   }
   information <- function(w, free, central) {
-    step <- 1e-5
+    step <- function(central) if (central) 1e-5 else 1e-6
     here <- evaluate(w)
     hessian <- matrix(0, length(w), length(w))
     regression <- seq_len(likelihood$size)
     # The counts' parameters come last, so that the others find the cells unchanged.
     others <- rev(setdiff(which(free), regression))
     for (j in others) {
-      ends <- difference_ends(w[[j]], step, scale$lower[[j]], scale$upper[[j]], central)
+      both <- central || scale$noisy[[j]]
+      ends <- difference_ends(w[[j]], step(both), scale$lower[[j]], scale$upper[[j]], both)
       at <- lapply(ends, function(end) if (end == w[[j]]) here else evaluate(replace(w, j, end)))
       hessian[, j] <- (at[[2L]]$gradient - at[[1L]]$gradient) / diff(ends)
     }
     hessian[others, others] <- (hessian[others, others] + t(hessian[others, others])) / 2
     hessian[others, regression] <- t(hessian[regression, others])
     hessian[regression, regression] <-
-      likelihood$hessian(scale$from_working(w)$coefficients, step, central)
+      likelihood$hessian(scale$from_working(w)$coefficients, step(central), central)
     last <<- here
     -hessian
   }

@@ -93,7 +93,7 @@ count_edges <- function(small, large) {
     estimated(large, name) && !estimated(small, name) &&
       (!name %in% names(small$status) || small$coefficients[[name]] == edge)
   }
-  endless <- names(Filter(function(domain) !is.null(domain$limit), spec_domains(large$spec)))
+  endless <- names(endless_domains(large$spec))
   sum(
     vapply(endless, restricted, NA, Inf),
     has_closed_floor(large) && restricted("rho2", c(small$coefficients, rho1 = 0)[["rho1"]]^2),

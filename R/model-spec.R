@@ -59,6 +59,9 @@ spec_domains <- function(spec) {
   stats::setNames(parameter_domains[domains], names(domains))
 }
 
+# The domains whose far end, infinity, is itself a model.
+endless_domains <- function(spec) Filter(function(x) !is.null(x$limit), spec_domains(spec))
+
 # "Poisson counts, gamma amounts, Gaussian copula (exchangeable)"
 describe_spec <- function(spec) {
   zeros <- c(

@@ -75,6 +75,7 @@ crm_risk <- function(object, ...) UseMethod("crm_risk")
 
 #' @export
 crm_risk.default <- function(object, ...) {
+  check_given(match.call(), "object")
   stop_crm(
     "bad_argument",
     paste(

@@ -26,7 +26,8 @@
 #' @param cover `NULL` for the ground-up loss, or terms from [crm_cover()], which apply to each
 #'   policy.
 #' @param segment The groups of policies among which [crm_allocate()] splits the risk: an expression
-#'   in the columns of `newdata`, the name of a column, or a vector with a value for each policy.
+#'   or a one-sided formula in the columns of `newdata`, the name of a column, or a vector with a
+#'   value for each policy.
 #' @param weights Whole numbers, given as `segment` is: how many such policies each row stands for.
 #'   The default is 1, or a fit's own weights when `newdata` is not given.
 #' @param total_cover `NULL`, or a [crm_cover()] with only aggregate terms and a share, each one
@@ -92,7 +93,7 @@ check_complete_portfolio <- function(design) {
   if (design$n == 0L) stop_crm("no_rows", "{.arg newdata} has no rows, so there is no portfolio.")
   if (length(design$missing)) {
     stop_crm(
-      "missing_value",
+      "missing_values",
       "The total is unknown: a value is missing in {describe_rows(design$missing, 'newdata')}.",
       "Fill in or remove {count_of(length(design$missing), 'policy', 'policies')}."
     )
@@ -102,6 +103,10 @@ check_complete_portfolio <- function(design) {
 # A value for each policy, from an expression in the table's columns or from a column's name.
 policy_column <- function(expr, arg, table, env) {
   value <- evaluate_or_stop(expr, table[intersect(all.vars(expr), names(table))], env)
+  if (inherits(value, "formula")) {
+    columns <- formula_columns(value, table, "newdata")
+    value <- if (length(columns) == 1L) columns[[1L]] else interaction(columns, drop = TRUE)
+  }
   if (is.character(value) && length(value) == 1L && (nrow(table) > 1L || value %in% names(table))) {
     check_columns(table, value, "newdata")
     value <- table[[value]]
@@ -119,7 +124,8 @@ check_policy_column <- function(value, arg, table) {
   }
   if (anyNA(value)) {
     stop_crm(
-      "missing_value", "{.arg {arg}} is missing in {describe_rows(which(is.na(value)), 'newdata')}."
+      "missing_values",
+      "{.arg {arg}} is missing in {describe_rows(which(is.na(value)), 'newdata')}."
     )
   }
   load_methods_for(value)

@@ -32,7 +32,8 @@ and the second elsewhere.}
 policy.}
 
 \item{segment}{The groups of policies among which \code{\link[=crm_allocate]{crm_allocate()}} splits the risk: an expression
-in the columns of \code{newdata}, the name of a column, or a vector with a value for each policy.}
+or a one-sided formula in the columns of \code{newdata}, the name of a column, or a vector with a
+value for each policy.}
 
 \item{nsim}{A whole number: the draws of a simulation.}
 

@@ -138,7 +138,7 @@ test_that("portfolios print and plot", {
 test_that("bad portfolios are refused with the cause", {
   model <- offset_model(varied_policies(3), dependent_gamma)
   bad <- "copulaCRM_bad_argument"
-  absent <- "copulaCRM_missing_value"
+  absent <- "copulaCRM_missing_values"
   expect_error(crm_portfolio(model, data.frame(a = c(1, NA), b = 1)), "row 2", class = absent)
   expect_error(crm_portfolio(model, segment = c(1, NA, 2)), "row 2", class = absent)
   expect_error(crm_portfolio(model, segment = 1:2), "3 rows", class = bad)
@@ -158,4 +158,11 @@ test_that("the far lower tail of a small book is exact", {
   expect_no_warning(found <- crm_cdf(book, q))
   expect_close(c(found), vapply(q, below, 0), 1e-4, floor = 1e-6)
   expect_close(below(quantile(book, 1e-6)), 1e-6, 2e-3)
+})
+
+test_that("segments may be given as a formula", {
+  allocate <- function(...) crm_allocate(crm_portfolio(massachusetts_model(), weights = 100, ...))
+  expect_equal(allocate(segment = ~class), allocate(segment = class))
+  expect_equal(nrow(allocate(segment = ~ class + I(territory == 1))), 10)
+  expect_error(crm_risk(), class = "copulaCRM_bad_argument")
 })

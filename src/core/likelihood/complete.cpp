@@ -29,36 +29,6 @@ void add_correlation_slopes(double rho1, const QuadraticForms& forms, const Adjo
       by.mean * forms.ones_scores.value + by_explained * 2 * rho1 * forms.ones_ones.value;
 }
 
-// The log probability of the count's step when its score is normal with this mean and 1 / sd. Adds
-// the count's slopes to `term`, and sets the first two adjoints.
-inline double gaussian_step(const CountStep& step, double mean, double per_sd, Adjoints& by,
-                            Term& term) {
-  const double lower = (step.lower.score.value - mean) * per_sd;
-  const double upper = (step.upper.score.value - mean) * per_sd;
-  const NormalInterval interval = normal_interval(lower, upper);
-  by.mean = -(interval.by_lower + interval.by_upper) * per_sd;
-  if (std::isfinite(lower)) {
-    by.log_sd -= lower * interval.by_lower;
-    term.add_slopes(kByCount, interval.by_lower * per_sd, step.lower.score);
-  }
-  if (std::isfinite(upper)) {
-    by.log_sd -= upper * interval.by_upper;
-    term.add_slopes(kByCount, interval.by_upper * per_sd, step.upper.score);
-  }
-  return interval.log_probability;
-}
-
-// Most policies with claims have one, and then C is 1.
-Term single_gaussian_term(double rho1, const Dual& z, const CountStep& step) {
-  const double precision = 1 / (1 - rho1 * rho1);
-  Term term;
-  Adjoints by;
-  term.value = gaussian_step(step, rho1 * z.value, std::sqrt(precision), by, term);
-  term.by[kByRho1] = by.mean * z.value - by.log_sd * rho1 * precision;
-  term.add_slopes(kByAmount, by.mean * rho1, z);
-  return term;
-}
-
 Term gaussian_term(const Copula& copula, const KnownAmounts& amounts, const CountStep& step,
                    double* z) {
   const std::size_t k = amounts.size;
@@ -76,9 +46,9 @@ Term gaussian_term(const Copula& copula, const KnownAmounts& amounts, const Coun
   const double per_sd = 1 / std::sqrt(1 - rho1 * rho1 * forms.ones_ones.value);
 
   Term term;
-  Adjoints by{0, 0, -0.5};
-  term.value = gaussian_step(step, mean, per_sd, by, term) +
-               0.5 * (squares - forms.scores_scores.value - forms.log_determinant.value);
+  const GaussianStep given = add_gaussian_step(step, mean, per_sd, term);
+  const Adjoints by{given.by_mean, given.by_log_sd, -0.5};
+  term.value += 0.5 * (squares - forms.scores_scores.value - forms.log_determinant.value);
   add_correlation_slopes(rho1, forms, by, term);
   for (std::size_t j = 0; j < k; ++j) {
     term.add_slopes(kByAmount, z[j] - solved_z[j] + by.mean * rho1 * solved_ones[j],
@@ -224,9 +194,6 @@ Term student_term(const LatentScale& scale, const KnownAmounts& amounts, const C
 
 Term complete_term(const LatentScale& scale, const KnownAmounts& amounts, const CountStep& step,
                    std::vector<double>& scratch) {
-  if (amounts.size == 1 && !scale.copula().is_student()) {
-    return single_gaussian_term(scale.copula().rho1, amounts.latents->score, step);
-  }
   if (scratch.size() < 4 * amounts.size) scratch.resize(4 * amounts.size);
   return scale.copula().is_student() ? student_term(scale, amounts, step, scratch.data())
                                      : gaussian_term(scale.copula(), amounts, step, scratch.data());

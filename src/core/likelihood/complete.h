@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/likelihood/term.h"
+#include "core/numeric/normal.h"
 
 namespace crm {
 
@@ -26,6 +27,48 @@ struct CountStep {
 // correlations are not valid for the policy. `scratch` only saves allocations.
 Term complete_term(const LatentScale& scale, const KnownAmounts& amounts, const CountStep& step,
                    std::vector<double>& scratch);
+
+// Adds the log probability of the count's step, when its score is normal with this mean and 1 / sd,
+// and the count's slopes. Returns the other derivatives.
+struct GaussianStep {
+  double by_mean;
+  double by_log_sd;
+};
+inline GaussianStep add_gaussian_step(const CountStep& step, double mean, double per_sd,
+                                      Term& term) {
+  const double lower = (step.lower.score.value - mean) * per_sd;
+  const double upper = (step.upper.score.value - mean) * per_sd;
+  const NormalInterval interval = normal_interval(lower, upper);
+  GaussianStep result{-(interval.by_lower + interval.by_upper) * per_sd, 0};
+  if (std::isfinite(lower)) {
+    result.by_log_sd -= lower * interval.by_lower;
+    term.add_slopes(kByCount, interval.by_lower * per_sd, step.lower.score);
+  }
+  if (std::isfinite(upper)) {
+    result.by_log_sd -= upper * interval.by_upper;
+    term.add_slopes(kByCount, interval.by_upper * per_sd, step.upper.score);
+  }
+  term.value += interval.log_probability;
+  return result;
+}
+
+// complete_term() for one amount under the Gaussian copula, where C is 1. Most records are such.
+class SingleGaussian {
+ public:
+  explicit SingleGaussian(double rho1)
+      : rho1_(rho1), precision_(1 / (1 - rho1 * rho1)), per_sd_(std::sqrt(precision_)) {}
+
+  void add(const Dual& z, const CountStep& step, Term& term) const {
+    const GaussianStep given = add_gaussian_step(step, rho1_ * z.value, per_sd_, term);
+    term.by[kByRho1] += given.by_mean * z.value - given.by_log_sd * rho1_ * precision_;
+    term.add_slopes(kByAmount, given.by_mean * rho1_, z);
+  }
+
+ private:
+  double rho1_;
+  double precision_;
+  double per_sd_;
+};
 
 // t scores are divided by exp(shift) before they are squared, so that the largest stays within a
 // double. The shift is zero unless a stretched score exceeds 50.

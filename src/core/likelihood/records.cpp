@@ -11,7 +11,8 @@ namespace {
 struct LinkedCell {
   CellPredictors predictors{};
   Dual log_positive;
-  Dual log_probability;  // Of the cell's count, under the untruncated family.
+  Dual log_probability;   // Of the cell's count, under the untruncated family.
+  Dual log_given_claims;  // The same under the zero-truncated one, and 0 for a count of 0.
   CountStep step;
 };
 
@@ -46,25 +47,43 @@ class RecordPass {
                           densities.data());
     const std::vector<Latent> latents = amount_latents(records_.log_amount + first, log_locations);
 
-    std::vector<Term> result;
-    result.reserve(end - begin);
+    std::vector<Term> result(end - begin);
     std::vector<double> scratch;
+    const SingleGaussian single(point_.model.copula.rho1);
+    const bool gaussian = dependent_ && !point_.model.copula.is_student();
     for (std::size_t i = begin; i < end; ++i) {
-      const int start = records_.start[i];
-      const std::size_t known = records_.start[i + 1] - start;
-      const KnownAmounts amounts{
-          dependent_ ? known : 0, dependent_ ? latents.data() + (start - first) : nullptr,
-          records_.position != nullptr ? records_.position + start : nullptr};
-      Term& term = result.emplace_back(dependence(i, amounts, scratch));
-      for (std::size_t j = 0; j < known; ++j) term.add(kByAmount, 1, densities[start - first + j]);
+      const int start = records_.start[i] - first;
+      const std::size_t known = records_.start[i + 1] - records_.start[i];
+      Term& term = result[i - begin];
+      for (std::size_t j = 0; j < known; ++j) term.add(kByAmount, 1, densities[start + j]);
+      if (gaussian && known == 1 && is_complete(i)) {
+        const LinkedCell& cell = linked_[records_.link[i]];
+        term.add(kByCount, -1, cell.log_given_claims);
+        single.add(latents[start].score, cell.step, term);
+      } else if (dependent_) {
+        const int* positions =
+            records_.position != nullptr ? records_.position + records_.start[i] : nullptr;
+        term.add(1, dependence(i, {known, latents.data() + start, positions}, scratch));
+      } else if (!is_complete(i)) {
+        term.add(1, dependence(i, {}, scratch));
+      }
       term.by[kByAmount] *= log_location_slope_[records_.amount_row[i]];
-      if (!linked_.empty())
+      if (!linked_.empty()) {
         term.by[kByCount] *= linked_[records_.link[i]].predictors.log_mean_slope;
+      }
     }
     return result;
   }
 
  private:
+  int capped_amounts(std::size_t i) const {
+    return records_.capped != nullptr ? records_.capped[i] : 0;
+  }
+  bool is_truncated(std::size_t i) const {
+    return records_.log_truncation != nullptr && records_.log_truncation[i] > -kInfinity;
+  }
+  bool is_complete(std::size_t i) const { return capped_amounts(i) == 0 && !is_truncated(i); }
+
   std::size_t latent_load() const {
     const bool ladders = records_.log_truncation != nullptr;
     return records_.start[records_.size] + (ladders ? 20 * records_.size : records_.linked_size);
@@ -107,15 +126,18 @@ class RecordPass {
     std::vector<Latent> latents;
     if (!dependent_) return latents;
     const std::size_t size = log_locations.size();
-    latents.reserve(size);
+    latents.resize(size);
     if (tabulated_) {
       for (std::size_t j = 0; j < size; ++j) {
-        latents.push_back(scale_.latent(score_table_(log_amounts[j] - log_locations[j])));
+        latents[j].score = score_table_(log_amounts[j] - log_locations[j]);
       }
     } else {
       std::vector<Dual> scores(size);
       family_.scores(size, log_amounts, log_locations.data(), scores.data());
-      for (const Dual& score : scores) latents.push_back(scale_.latent(score));
+      for (std::size_t j = 0; j < size; ++j) latents[j].score = scores[j];
+    }
+    if (point_.model.copula.is_student()) {
+      for (Latent& latent : latents) latent = scale_.latent(latent.score);
     }
     return latents;
   }
@@ -138,7 +160,9 @@ class RecordPass {
     for (std::size_t i = 0; i < size; ++i) {
       linked_[begin + i].log_probability = values[i];
       linked_[begin + i].log_positive = values[size + i];
-      if (counts[i] == 0 || !dependent_) continue;
+      if (counts[i] == 0) continue;
+      linked_[begin + i].log_given_claims = values[i] - values[size + i];
+      if (!dependent_) continue;
       counts[with_claims.size()] = counts[i];
       log_means[with_claims.size()] = log_means[i];
       with_claims.push_back(begin + i);
@@ -152,9 +176,8 @@ class RecordPass {
 
   // The record's term apart from the densities of its exact amounts.
   Term dependence(std::size_t i, const KnownAmounts& amounts, std::vector<double>& scratch) const {
-    const int capped = records_.capped != nullptr ? records_.capped[i] : 0;
-    const bool truncated =
-        records_.log_truncation != nullptr && records_.log_truncation[i] > -kInfinity;
+    const int capped = capped_amounts(i);
+    const bool truncated = is_truncated(i);
     if (!truncated && !dependent_) {
       Term term;
       if (capped > 0) term.add(kByAmount, capped, normal_log_cdf(-score(i, records_.log_cap)));
@@ -166,7 +189,7 @@ class RecordPass {
     if (truncated) return truncated_term(i, amounts, capped, count, cell);
     Term term = capped == 0 ? complete_term(scale_, amounts, cell.step, scratch)
                             : capped_term(scale_, amounts, exceedances(i, capped, 0), cell.step);
-    if (count > 0) term.add(kByCount, -1, cell.log_probability - cell.log_positive);
+    term.add(kByCount, -1, cell.log_given_claims);
     return term;
   }
 
@@ -183,7 +206,7 @@ class RecordPass {
       term.add(-1, zeros.without_claims(cell.log_probability, cell.predictors.zero));
       return log_add(Term(), term);
     }
-    term.add(kByCount, -1, cell.log_probability - cell.log_positive);
+    term.add(kByCount, -1, cell.log_given_claims);
     // Such data holds only the policies that have a recorded claim.
     if (zeros.is_truncated()) term.add(-1, any_recorded_term(scale_, truncation));
     return term;
@@ -218,7 +241,7 @@ class RecordPass {
 
 // A truncated record takes a thousand times as long as a complete one.
 std::size_t record_block_size(const Records& records) {
-  return records.log_truncation != nullptr ? 16 : 512;
+  return records.log_truncation != nullptr ? 16 : 256;
 }
 
 void record_terms(const Portfolio& portfolio, const Point& point, const Execution& execution,

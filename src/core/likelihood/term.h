@@ -18,19 +18,25 @@ constexpr int kByRho2 = kByZero + 2;
 constexpr int kByDf = kByZero + 3;
 constexpr int kTermSlopes = kByDf + 1;
 
+static_assert(kTermSlopes % 4 == 0, "Term::add() takes the slopes four at a time");
+
 struct Term {
   double value = 0;
   alignas(16) std::array<double, kTermSlopes> by{};
 
-  // Adds `weight` times the slopes of `x`, for the margin that starts at `margin`.
-  void add_slopes(int margin, double weight, const Dual& x) {
-    // Spelt out, and read before it is written, so that the compiler can pair the operations.
-    const std::array<double, kSlopes> slope = x.slope;
-    double* target = by.data() + margin;
+  // Spelt out, and read before it is written, so that the compiler can pair the operations.
+  void add_four(int first, double weight, const double* from) {
+    const std::array<double, 4> slope{from[0], from[1], from[2], from[3]};
+    double* target = by.data() + first;
     target[0] += weight * slope[0];
     target[1] += weight * slope[1];
     target[2] += weight * slope[2];
     target[3] += weight * slope[3];
+  }
+
+  // Adds `weight` times the slopes of `x`, for the margin that starts at `margin`.
+  void add_slopes(int margin, double weight, const Dual& x) {
+    add_four(margin, weight, x.slope.data());
   }
   void add_slopes(int margin, double weight, const Latent& x) {
     add_slopes(margin, weight, x.score);
@@ -42,8 +48,7 @@ struct Term {
   }
   void add(double weight, const Term& other) {
     value += weight * other.value;
-    const std::array<double, kTermSlopes> slopes = other.by;
-    for (int i = 0; i < kTermSlopes; ++i) by[i] += weight * slopes[i];
+    for (int i = 0; i < kTermSlopes; i += kSlopes) add_four(i, weight, other.by.data() + i);
   }
 };
 
