@@ -9,7 +9,7 @@ checkout <- local({
 
 # COPULACRM_LIBRARY names another folder.
 own_library <- Sys.getenv(
-  "COPULACRM_LIBRARY", file.path(checkout, ".library", paste0("R-", getRversion()[, 1:2]))
+  "COPULACRM_LIBRARY", file.path(checkout, ".rlib", paste0("R-", getRversion()[, 1:2]))
 )
 dir.create(own_library, recursive = TRUE, showWarnings = FALSE)
 .libPaths(c(own_library, .libPaths()))
