@@ -82,7 +82,9 @@ problem_objective <- function(problem, spec = problem$spec) {
   fixed <- problem$fixed[names(problem$fixed) %in% names]
   scale <- working_scale(spec, names, fixed, problem$claims)
   likelihood <- new_likelihood(problem$data, spec, problem$control$threads)
-  c(working_objective(likelihood, scale), list(scale = scale))
+  # A user's family has numerical derivatives, whose noise one-sided differences would magnify.
+  numerical <- !is.character(spec$freq_family) || !is.character(spec$sev_family)
+  c(working_objective(likelihood, scale), list(scale = scale, numerical = numerical))
 }
 
 # The independent fit, overruled by what the user gave. Intercepts are those of centred designs.

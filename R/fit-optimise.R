@@ -13,7 +13,7 @@ maximise <- function(objective, w, free, control, aim = "estimates") {
   flat <- if (aim == "start") 0.2 else 1e-4
   state <- list(at = objective$evaluate(w), evaluations = 0L)
   stalls <- 0L
-  central <- FALSE
+  central <- objective$numerical
   repeat {
     information <- objective$information(state$at$w, free, central)
     newton <- newton_step(objective, state$at, information, free)

@@ -16,7 +16,7 @@ if (nzchar(Sys.getenv("COPULACRM_SANITIZED"))) {
 }
 
 install_missing(dependencies(c("Imports", "LinkingTo")))
-install_missing(dependencies("Suggests"), required = FALSE)
+install_test_packages()
 flags <- "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
 makevars <- tempfile()
 writeLines(

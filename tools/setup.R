@@ -90,6 +90,13 @@ install_checkout <- function(library = own_library, options = character()) {
   writeLines(sums, stamp)
 }
 
+# rmarkdown only builds the vignettes, and is slow to compile.
+install_test_packages <- function() {
+  suggested <- dependencies("Suggests")
+  install_missing(suggested[c("testthat", "withr")])
+  install_missing(suggested[names(suggested) != "rmarkdown"], required = FALSE)
+}
+
 # Tests the installed package, and ends R with a status that says whether all passed.
 run_tests <- function(pattern = NA) {
   Sys.setenv(NOT_CRAN = "true")

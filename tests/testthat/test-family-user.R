@@ -24,7 +24,9 @@ test_that("a user's copy of a built-in family gives the same fit, premiums and r
     list(), list(copula = "t", hurdle = ~1, correlation = "conditional_ar1", fixed = c(df = 5)),
     list(censored_at = 6000)
   )) {
-    fit <- function(...) do.call(copulaCRM, c(list(freq ~ x, sev ~ x, policies, ...), options))
+    fit <- function(...) {
+      suppressMessages(do.call(copulaCRM, c(list(freq ~ x, sev ~ x, policies, ...), options)))
+    }
     own <- fit(freq_family = own_negbin, sev_family = weibull)
     builtin <- fit(freq_family = "negbin", sev_family = "weibull")
     expect_true(own$converged)

@@ -1,5 +1,5 @@
 test_that("the Massachusetts vignette analyses the real sample when it is pointed at it", {
-  skip_if_not_installed("rmarkdown")
+  skip_if_not_installed("knitr")
   skip_if_not_installed("mgcv")
   files <- file.path(
     real_data_folder(), paste0("massachusetts-", c("policies", "claims"), ".csv.gz")
