@@ -63,14 +63,17 @@ for (name in names(reference_calls)) {
   })
 }
 
-test_that("Wisconsin with gamma amounts has the reference's maximum, and a higher one", {
+# The reference is the best point on the boundary rho2 = rho1^2, but the likelihood rises inwards.
+test_that("Wisconsin with gamma amounts matches the reference on the boundary, and passes it", {
   expected <- reference_fit("wisconsin-gamma")
-  local <- real_fit("wisconsin", start = signif(expected$estimate * c(rep(1, 18), 1.1), 3))
-  expect_lt(abs(logLik(local) - expected$loglik), 0.01)
-  expect_equal(coef(local), expected$estimate, tolerance = 1e-4)
-  expect_equal(local$status[["rho2"]], "limit")
-
   fit <- real_fit("wisconsin")
+  on_floor <- fit_nested(fit, on_floor = TRUE)
+  expect_lt(abs(on_floor$value - expected$loglik), 0.01)
+  found <- on_floor$objective$scale$from_working(on_floor$w)$coefficients
+  slopes <- !grepl("Intercept", names(found))
+  expect_equal(found[slopes], expected$estimate[slopes], tolerance = 1e-4)
+  expect_gt(on_floor$objective$evaluate(on_floor$w)$gradient[19], 1000)
+
   expect_true(fit$converged)
   expect_gt(c(logLik(fit)), expected$loglik + 1000)
   policies <- real_data("wisconsin-policies")
