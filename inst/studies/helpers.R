@@ -36,6 +36,23 @@ draw_portfolio <- function(policies, coefficients, seed, ...) {
   simulate(crm_model(freq ~ x + w, sev ~ x + w, covariates, coefficients, ...))[[1L]]
 }
 
+# The coefficients of each scenario in the paper's Table 1.
+scenario_truths <- function() {
+  settings <- read.csv(system.file("extdata", "paper-tables-1-3.csv", package = "copulaCRM"))
+  lapply(split(settings, settings$scenario), function(x) setNames(x$truth, x$parameter))
+}
+
+scenario_tasks <- function(policies, replications) {
+  truths <- scenario_truths()
+  grid <- expand.grid(replication = seq_len(replications), scenario = seq_along(truths))
+  Map(function(replication, scenario) {
+    seed <- 1000 * policies + 10000 * scenario + replication
+    list(policies = policies, scenario = scenario, truth = truths[[scenario]], seed = seed)
+  }, grid$replication, grid$scenario)
+}
+
+draw_scenario <- function(task) draw_portfolio(task$policies, task$truth, task$seed)
+
 fit_portfolio <- function(portfolio, ...) copulaCRM(freq ~ x + w, sev ~ x + w, portfolio, ...)
 
 covers <- function(ends, truth) unname(ends[, 1L] <= truth & truth <= ends[, 2L])

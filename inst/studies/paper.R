@@ -4,13 +4,12 @@
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 source(file.path(dirname(script), "helpers.R"))
 arguments <- study_arguments(replications = 500)
-settings <- read.csv(system.file("extdata", "paper-tables-1-3.csv", package = "copulaCRM"))
-truths <- lapply(split(settings, settings$scenario), function(x) setNames(x$truth, x$parameter))
+truths <- scenario_truths()
 
 # NULL if the fit fails, warns or does not converge.
 replicate_fit <- function(task) {
-  truth <- truths[[task$scenario]]
-  portfolio <- draw_portfolio(task$policies, truth, task$seed)
+  truth <- task$truth
+  portfolio <- draw_scenario(task)
   tryCatch(
     {
       fit <- fit_portfolio(portfolio)
@@ -37,15 +36,10 @@ summarise <- function(results, scenario) {
 }
 
 tables <- lapply(c(5000L, 10000L), function(policies) {
-  grid <- expand.grid(replication = seq_len(arguments$replications), scenario = seq_along(truths))
-  tasks <- Map(function(replication, scenario) {
-    list(
-      policies = policies, scenario = scenario,
-      seed = 1000 * policies + 10000 * scenario + replication
-    )
-  }, grid$replication, grid$scenario)
+  tasks <- scenario_tasks(policies, arguments$replications)
+  scenario <- vapply(tasks, `[[`, 0L, "scenario")
   seconds <- system.time(results <- on_plan(tasks, replicate_fit))[["elapsed"]]
-  table <- do.call(rbind, Map(summarise, split(results, grid$scenario), seq_along(truths)))
+  table <- do.call(rbind, Map(summarise, split(results, scenario), seq_along(truths)))
   message(
     length(tasks), " fits of ", policies, " policies: ", round(seconds), " s, ",
     sum(vapply(results, is.null, NA)), " failed"
