@@ -9,7 +9,8 @@
 # coordinates that are not pressed against the box.
 maximise <- function(objective, w, free, control, aim = "estimates") {
   rough <- aim != "estimates"
-  near <- if (aim == "start") 0.1 else max(1e-6, control$tolerance)
+  # The gain, and the slope in round coordinates, at which to stop.
+  near <- max(if (aim == "start") 0.1 else 1e-6, control$tolerance)
   flat <- if (aim == "start") 0.2 else 1e-4
   state <- list(at = objective$evaluate(w), evaluations = 0L)
   stalls <- 0L
@@ -18,14 +19,14 @@ maximise <- function(objective, w, free, control, aim = "estimates") {
     information <- objective$information(state$at$w, free, central)
     newton <- newton_step(objective, state$at, information, free)
     trace_fit(control, state, newton$gain)
-    if (newton$gain < near || state$evaluations >= control$maxit || stalls >= 2L) {
-      if (rough || central || is_well_conditioned(information, newton$active)) break
+    if (any(newton$gain < near, state$evaluations >= control$maxit, stalls >= 2L)) {
+      if (any(rough, central) || is_well_conditioned(information, newton$active)) break
       central <- TRUE
       next
     }
     before <- state$at$value
     state <- climb(objective, state, information, newton, free, control$maxit, flat)
-    stalls <- if (state$at$value > before + 1e-9) 0L else stalls + 1L
+    stalls <- (stalls + 1L) * (state$at$value <= before + 1e-9)
     if (rough && state$settled) break
   }
   if (newton$gain < near) {

@@ -4,7 +4,7 @@
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 source(file.path(dirname(gsub("~+~", " ", script, fixed = TRUE)), "setup.R"))
-install_missing(c(lintr = "3.0.0"))
+install_missing(c(lintr = "3.0.0", testthat = "3.1.6"))
 # lintr looks up the package's own functions in its installed namespace.
 install_checkout()
 setwd(checkout)
@@ -14,6 +14,15 @@ written <- function(folders, pattern) {
     "RcppExports", list.files(folders, pattern, recursive = TRUE, full.names = TRUE), value = TRUE,
     invert = TRUE
   )
+}
+
+# Scripts and tests get functions from their helper files, which lintr does not follow.
+declare_helpers <- function(files) {
+  assignments <- Filter(
+    function(x) is.call(x) && identical(x[[1L]], quote(`<-`)), do.call(c, lapply(files, parse))
+  )
+  names <- as.character(lapply(assignments, `[[`, 2L))
+  attach(sapply(names, function(name) function(...) NULL), name = "helpers", warn.conflicts = FALSE)
 }
 
 # Whether `check` holds for every file.
@@ -30,6 +39,9 @@ includes <- c(R.home("include"), vapply(names(dependencies("LinkingTo")), functi
 }, ""))
 flags <- c("-std=c++17", "-DNDEBUG", "-Isrc", rbind("-isystem", includes[nzchar(includes)]))
 scripts <- written(c("R", "tests", "inst", "tools", "vignettes"), "\\.(R|Rmd)$")
+declare_helpers(written(c("inst", "tests"), "^(helper|use-models).*\\.R$"))
+suppressMessages(library(testthat))
+attach(as.list(asNamespace("copulaCRM")), name = "internals", warn.conflicts = FALSE)
 sources <- written("src", "\\.cpp$")
 
 passed <- c(
