@@ -100,7 +100,8 @@ test_that("few recorded claims may hide many small ones, on the far side of a de
   )
   for (case in cases) {
     b <- c(shape = 0.8, rho1 = case[2], rho2 = case[3])
-    counts <- crm_density(single_model(b, mean = case[1]), 0:150, truncated_at = case[4])
+    n <- 0:stats::qpois(1e-12, case[1], lower.tail = FALSE)
+    counts <- crm_density(single_model(b, mean = case[1]), n, truncated_at = case[4])
     expect_close(sum(counts), 1, 1e-8)
     expected <- dense_recorded(NA, case[4], Inf, b, case[1], most = 150)
     expect_close(counts[2], expected * (1 - exp(-case[1])), 1e-7)
