@@ -11,12 +11,11 @@ dir.create(folder)
 setwd(folder)
 # Debian's BH only points at the system's Boost, which the check would note. CRAN's has the headers.
 if (!nzchar(system.file("include", package = "BH"))) install_from_cran("BH")
-own_flags <- system2(file.path(R.home("bin"), "R"), c("CMD", "config", "CXX17FLAGS"), stdout = TRUE)
 Sys.setenv(
   # These two ask servers, and would note that the package is new.
   "_R_CHECK_CRAN_INCOMING_" = "false", "_R_CHECK_SYSTEM_CLOCK_" = "false",
-  # Debugging symbols and these flags come from how R itself was built.
-  "_R_SHLIB_STRIP_" = "true", "_R_CHECK_COMPILATION_FLAGS_KNOWN_" = own_flags
+  # An R that compiles with -g would have the check note the size of the debugging symbols.
+  "_R_SHLIB_STRIP_" = "true", R_STRIP_SHARED_LIB = "strip --strip-debug"
 )
 run_r("CMD", "build", checkout)
 run_r(

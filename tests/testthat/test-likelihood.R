@@ -1,10 +1,10 @@
-example_portfolio <- function(n, formulas = list(), columns = list()) {
+example_portfolio <- function(n, formulas = list()) {
   policies <- dense_portfolio(n, c(shape = 0.8, rho1 = 0.2, rho2 = 0.4), rate = 1.5)
   policies$sev[[which(policies$freq > 2)[1]]][2] <- NA
   policies$repeats <- sample(3, n, TRUE)
   read_portfolio(
     c(list(freq = freq ~ x), formulas, list(sev = sev ~ x)), policies,
-    columns = c(alist(exposure = years, weights = repeats), columns), mismatch = "keep"
+    columns = list(exposure = quote(years), weights = quote(repeats)), mismatch = "keep"
   )
 }
 

@@ -1,10 +1,7 @@
-example_fit <- function(n, b, ...) {
-  copulaCRM(freq ~ x, sev ~ x, dense_portfolio(n, b), exposure = years, ...)
-}
-
 test_that("Wald intervals are symmetric on the unbounded scale, and stay in the domain", {
   withr::local_seed(60)
-  fit <- example_fit(150, c(size = 3, shape = 0.8, rho1 = 0.1, rho2 = 0.15), freq_family = "negbin")
+  policies <- dense_portfolio(150, c(size = 3, shape = 0.8, rho1 = 0.1, rho2 = 0.15))
+  fit <- copulaCRM(freq ~ x, sev ~ x, policies, exposure = years, freq_family = "negbin")
   ends <- confint(fit, level = 0.999)
   expect_equal(ends[1:4, ], stats::confint.default(fit, level = 0.999)[1:4, ])
   expect_equal(sqrt(prod(ends["shape", ])), coef(fit)[["shape"]])

@@ -23,8 +23,8 @@ test_that("the Massachusetts model does not depend on the session's contrasts", 
 
 # Fitted in a frame that also holds 8 MB that the model has no use for.
 fit_beside_clutter <- function(n, ...) {
-  list2env(list(clutter = stats::runif(1e6), knots = c(1.3, 1.6)), environment())
-  assign("squash", function(x) sqrt(x))
+  objects <- list(clutter = stats::runif(1e6), knots = c(1.3, 1.6), squash = function(x) sqrt(x))
+  list2env(objects, environment())
   policies <- dense_portfolio(n, c(shape = 0.8, rho1 = 0.3, rho2 = 0.4))
   do.call(copulaCRM, list(
     freq ~ group + splines::ns(x, knots = knots), sev ~ squash(x), policies,
