@@ -42,6 +42,8 @@ scripts <- written(c("R", "tests", "inst", "tools", "vignettes"), "\\.(R|Rmd)$")
 declare_helpers(written(c("inst", "tests"), "^(helper|use-models).*\\.R$"))
 suppressMessages(library(testthat))
 attach(as.list(asNamespace("copulaCRM")), name = "internals", warn.conflicts = FALSE)
+# Eigen's vector types carry attributes that any template argument drops.
+warnings <- c("-Wall", "-Wextra", "-pedantic", "-Werror", "-Wno-ignored-attributes")
 sources <- written("src", "\\.cpp$")
 
 passed <- c(
@@ -54,7 +56,7 @@ passed <- c(
     succeeds("clang-format", c("--dry-run", "--Werror", file))
   }),
   compiler = each_file("Compiler warnings", sources, function(file) {
-    succeeds("g++", c(flags, "-fsyntax-only", "-Wall", "-Wextra", "-pedantic", "-Werror", file))
+    succeeds("g++", c(flags, "-fsyntax-only", warnings, file))
   }),
   "clang-tidy" = each_file("clang-tidy", sources, function(file) {
     succeeds("clang-tidy", c("--quiet", file, "--", flags, "-fno-caret-diagnostics"))
