@@ -29,7 +29,7 @@ format_lines <- function(templates, env = parent.frame()) {
   lines <- as.character(templates)
   # cli takes milliseconds a line, so plain lines pass it by.
   for (i in grep("{", lines, fixed = TRUE)) {
-    lines[i] <- cli::ansi_strip(cli::format_inline(lines[i], .envir = env))
+    lines[i] <- suspendInterrupts(cli::ansi_strip(cli::format_inline(lines[i], .envir = env)))
   }
   lines
 }

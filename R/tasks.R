@@ -39,9 +39,13 @@ progress_bar <- function(label, env = parent.frame()) {
     return(function(done) NULL)
   }
   steps <- 1000L
-  id <- cli::cli_progress_bar(label, total = steps, current = FALSE, .envir = env)
+  # An interrupt that lands while cli is drawing would come out as an error from its clean-up.
+  id <- suspendInterrupts(
+    cli::cli_progress_bar(label, total = steps, current = FALSE, .envir = env)
+  )
   function(done) {
-    cli::cli_progress_update(set = min(floor(done * steps), steps - 1L), id = id, .envir = env)
+    reached <- min(floor(done * steps), steps - 1L)
+    suspendInterrupts(cli::cli_progress_update(set = reached, id = id, .envir = env))
   }
 }
 
