@@ -13,8 +13,8 @@ core_group_rows <- function(columns, rows) {
     .Call(`_copulaCRM_core_group_rows`, columns, rows)
 }
 
-core_design_entries <- function(blocks, rows, threads) {
-    .Call(`_copulaCRM_core_design_entries`, blocks, rows, threads)
+core_design_entries <- function(coded, rows, threads) {
+    .Call(`_copulaCRM_core_design_entries`, coded, rows, threads)
 }
 
 core_design_predictor <- function(design, coefficients) {
@@ -113,16 +113,16 @@ core_rank_correlation <- function(correlation, df) {
     .Call(`_copulaCRM_core_rank_correlation`, correlation, df)
 }
 
-core_delta_variances <- function(blocks, covariance, size, threads) {
-    .Call(`_copulaCRM_core_delta_variances`, blocks, covariance, size, threads)
+core_delta_variances <- function(parts, covariance, size, threads) {
+    .Call(`_copulaCRM_core_delta_variances`, parts, covariance, size, threads)
 }
 
-core_recorded_steps <- function(model, policies, shown, threads) {
-    .Call(`_copulaCRM_core_recorded_steps`, model, policies, shown, threads)
+core_recorded_steps <- function(model, policies, given_any_recorded, threads) {
+    .Call(`_copulaCRM_core_recorded_steps`, model, policies, given_any_recorded, threads)
 }
 
-core_recorded_probabilities <- function(model, policies, shown, most, threads) {
-    .Call(`_copulaCRM_core_recorded_probabilities`, model, policies, shown, most, threads)
+core_recorded_probabilities <- function(model, policies, given_any_recorded, most, threads) {
+    .Call(`_copulaCRM_core_recorded_probabilities`, model, policies, given_any_recorded, most, threads)
 }
 
 core_amount_residuals <- function(model, policies, claims, threads) {
@@ -137,8 +137,8 @@ core_mixed_scores <- function(scores, threads) {
     .Call(`_copulaCRM_core_mixed_scores`, scores, threads)
 }
 
-core_simulation_blocks <- function() {
-    .Call(`_copulaCRM_core_simulation_blocks`)
+core_simulation_slices <- function() {
+    .Call(`_copulaCRM_core_simulation_slices`)
 }
 
 core_simulate_claims <- function(job, span, threads, progress) {

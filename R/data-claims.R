@@ -1,4 +1,4 @@
-# A book's claims: their order, their amounts, and their agreement with the counts.
+# An intake's claims: their order, their amounts, and their agreement with the counts.
 
 # Numbers that sort as the values of `claim_order` do.
 claim_times <- function(x) {
@@ -34,94 +34,94 @@ iso_seconds <- function(text) {
 }
 
 # Checks the claims against the counts and settles both as `mismatch` says.
-reconcile_claims <- function(book, mismatch) {
-  n <- nrow(book$table)
-  counted <- !is.null(book$count) && mismatch != "recount"
-  book$claims <- without_placeholders(book, counted)
-  check_amounts(book)
-  given <- tabulate(book$claims$owner, n)
-  if (nrow(book$claims) > max_claims_per_policy) {
-    check_claim_limit(given, function(rows) describe_policies(book, rows))
+reconcile_claims <- function(intake, mismatch) {
+  n <- nrow(intake$table)
+  counted <- !is.null(intake$count) && mismatch != "recount"
+  intake$claims <- without_placeholders(intake, counted)
+  check_amounts(intake)
+  given <- tabulate(intake$claims$owner, n)
+  if (nrow(intake$claims) > max_claims_per_policy) {
+    check_claim_limit(given, function(rows) describe_policies(intake, rows))
   }
-  book$mismatched <- 0L
-  if (!is.null(book$count) && !identical(book$count, given)) {
-    differing <- which(book$count != given | is.na(book$count))
-    check_not_totals(book, given, mismatch)
-    if (mismatch == "error") stop_mismatch(book, given, differing)
-    book$mismatched <- length(differing)
+  intake$mismatched <- 0L
+  if (!is.null(intake$count) && !identical(intake$count, given)) {
+    differing <- which(intake$count != given | is.na(intake$count))
+    check_not_totals(intake, given, mismatch)
+    if (mismatch == "error") stop_mismatch(intake, given, differing)
+    intake$mismatched <- length(differing)
   }
-  if (!counted) book$count <- given
-  book$claims <- sort_claims(book, given)
-  if (anyNA(book$claims$amount)) {
-    book <- settle_unknown_amounts(book, mismatch)
+  if (!counted) intake$count <- given
+  intake$claims <- sort_claims(intake, given)
+  if (anyNA(intake$claims$amount)) {
+    intake <- settle_unknown_amounts(intake, mismatch)
   }
-  book
+  intake
 }
 
 # Drops the entries that stand for no claim: padding, and the row of a policy without claims.
-without_placeholders <- function(book, counted) {
-  claims <- book$claims
+without_placeholders <- function(intake, counted) {
+  claims <- intake$claims
   owner <- claims$owner
-  zero_is_blank <- book$layout %in% c("vector", "joined") && !is.null(book$count)
-  if (book$layout == "tables" || (!anyNA(claims$amount) && !zero_is_blank)) {
+  zero_is_blank <- intake$layout %in% c("vector", "joined") && !is.null(intake$count)
+  if (intake$layout == "tables" || (!anyNA(claims$amount) && !zero_is_blank)) {
     return(claims)
   }
   blank <- is.na(claims$amount)
-  if (book$layout == "matrix") {
+  if (intake$layout == "matrix") {
     # A gap is an unknown amount only where the count calls for one.
-    if (counted) blank <- blank & (tabulate(owner[!blank], length(book$count)) >= book$count)[owner]
+    if (counted) blank <- blank & (tabulate(owner[!blank], length(intake$count)) >= intake$count)[owner]
   } else {
-    if (zero_is_blank) blank[which(claims$amount == 0 & book$count[owner] == 0L)] <- TRUE
+    if (zero_is_blank) blank[which(claims$amount == 0 & intake$count[owner] == 0L)] <- TRUE
     blank <- blank & tabulate(owner)[owner] == 1L
   }
   take_rows(claims, which(!blank))
 }
 
-check_amounts <- function(book) {
-  amount <- book$claims$amount
+check_amounts <- function(intake) {
+  amount <- intake$claims$amount
   bad <- if (!all_within(amount, .Machine$double.xmin)) which(amount <= 0 | is.infinite(amount))
   if (length(bad)) {
     stop_crm(
       "bad_amount",
-      "The amounts {.var {book$amount_name}} must be positive and finite.",
-      "Found {first_few(amount[bad])} in {describe_claims(book, bad)}.",
+      "The amounts {.var {intake$amount_name}} must be positive and finite.",
+      "Found {first_few(amount[bad])} in {describe_claims(intake, bad)}.",
       "Remove claims closed without payment, and net recoveries against their claims. Then set",
       "mismatch = \"recount\" to count the claims that remain.",
-      if (book$layout %in% c("matrix", "vector", "joined")) "Where there is no claim, write NA."
+      if (intake$layout %in% c("matrix", "vector", "joined")) "Where there is no claim, write NA."
     )
   }
 }
 
-check_not_totals <- function(book, given, mismatch) {
-  if (book$layout == "vector" || (mismatch == "error" && max(given) == 1L)) {
-    rows <- which(book$count > 1L & given == 1L)
+check_not_totals <- function(intake, given, mismatch) {
+  if (intake$layout == "vector" || (mismatch == "error" && max(given) == 1L)) {
+    rows <- which(intake$count > 1L & given == 1L)
     if (length(rows)) {
       stop_crm(
         c("totals", "mismatch"),
-        "{.var {book$amount_name}} has one amount a policy, but the count exceeds 1 for",
-        "{describe_policies(book, rows)}.",
+        "{.var {intake$amount_name}} has one amount a policy, but the count exceeds 1 for",
+        "{describe_policies(intake, rows)}.",
         "It looks like a total or an average, which crm_average() fits. This model needs every",
         "claim's amount: in a list column, in {.arg claims}, or in a row a claim with {.arg by}.",
-        if (book$layout != "vector") "If the other amounts are unknown, set mismatch = \"keep\"."
+        if (intake$layout != "vector") "If the other amounts are unknown, set mismatch = \"keep\"."
       )
     }
   }
 }
 
-stop_mismatch <- function(book, given, rows) {
+stop_mismatch <- function(intake, given, rows) {
   stop_crm(
     "mismatch",
-    "The count {.var {book$freq_name}} disagrees with the number of amounts for",
-    "{describe_policies(book, rows)}.",
-    "Counts: {first_few(book$count[rows])}. Numbers of amounts: {first_few(given[rows])}.",
+    "The count {.var {intake$freq_name}} disagrees with the number of amounts for",
+    "{describe_policies(intake, rows)}.",
+    "Counts: {first_few(intake$count[rows])}. Numbers of amounts: {first_few(given[rows])}.",
     "Set mismatch = \"keep\" to keep the counts and treat absent amounts as unknown, or",
     "mismatch = \"recount\" to count the claims given."
   )
 }
 
 # Claims with equal `order` stay in row order.
-sort_claims <- function(book, given) {
-  claims <- book$claims
+sort_claims <- function(intake, given) {
+  claims <- intake$claims
   if (is.null(claims$order)) {
     return(claims)
   }
@@ -129,7 +129,7 @@ sort_claims <- function(book, given) {
   if (length(bad)) {
     stop_crm(
       "bad_claim_order",
-      "{.arg claim_order} is missing for {describe_claims(book, bad)}.",
+      "{.arg claim_order} is missing for {describe_claims(intake, bad)}.",
       "Fill it in, or omit {.arg claim_order} to take each policy's claims in row order."
     )
   }
@@ -137,70 +137,70 @@ sort_claims <- function(book, given) {
 }
 
 # An unknown amount is kept only to hold the place of a later, known one.
-settle_unknown_amounts <- function(book, mismatch) {
-  claims <- book$claims
+settle_unknown_amounts <- function(intake, mismatch) {
+  claims <- intake$claims
   unknown <- is.na(claims$amount)
   if (mismatch != "keep") {
     stop_crm(
       c("missing_amount", "mismatch"),
-      "{.var {book$amount_name}} is missing for {describe_claims(book, which(unknown))}.",
+      "{.var {intake$amount_name}} is missing for {describe_claims(intake, which(unknown))}.",
       "Set mismatch = \"keep\" to count these claims and treat their amounts as unknown, or",
       "remove them and set mismatch = \"recount\"."
     )
   }
-  n <- nrow(book$table)
+  n <- nrow(intake$table)
   last_known <- integer(n)
   last_known[claims$owner[!unknown]] <- which(!unknown)
-  book$mismatched <- sum(tabulate(claims$owner[!unknown], n) != book$count)
-  book$claims <- take_rows(claims, which(seq_along(unknown) <= last_known[claims$owner]))
-  book
+  intake$mismatched <- sum(tabulate(claims$owner[!unknown], n) != intake$count)
+  intake$claims <- take_rows(claims, which(seq_along(unknown) <= last_known[claims$owner]))
+  intake
 }
 
 # Checks the amounts against their limits, and lowers those above a cap to it.
-apply_limits <- function(book) {
-  book$above_cap <- 0L
-  if (is.null(book$censored_at) && is.null(book$truncated_at)) {
-    return(book)
+apply_limits <- function(intake) {
+  intake$above_cap <- 0L
+  if (is.null(intake$censored_at) && is.null(intake$truncated_at)) {
+    return(intake)
   }
-  where <- function(rows) describe_policies(book, rows)
+  where <- function(rows) describe_policies(intake, rows)
   for (arg in c("censored_at", "truncated_at")) {
-    if (anyNA(book[[arg]])) {
+    if (anyNA(intake[[arg]])) {
       stop_crm(
         paste0("bad_", arg),
-        "{.arg {arg}} is missing for {where(which(is.na(book[[arg]])))}.",
+        "{.arg {arg}} is missing for {where(which(is.na(intake[[arg]])))}.",
         "Write {if (arg == 'censored_at') 'Inf' else '0'} for a policy that has none."
       )
     }
   }
-  check_limits(book$censored_at, book$truncated_at, where)
-  claims <- book$claims
-  below <- which(claims$amount < book$truncated_at[claims$owner])
+  check_limits(intake$censored_at, intake$truncated_at, where)
+  claims <- intake$claims
+  below <- which(claims$amount < intake$truncated_at[claims$owner])
   if (length(below)) {
     stop_crm(
       "below_truncation",
-      "The amount lies below {.arg truncated_at} for {describe_claims(book, below)}.",
+      "The amount lies below {.arg truncated_at} for {describe_claims(intake, below)}.",
       "Amounts must be ground-up: add the deductible to payments that are net of it. If they are",
       "ground-up already, remove these claims and set mismatch = \"recount\"."
     )
   }
-  above <- which(claims$amount > book$censored_at[claims$owner])
+  above <- which(claims$amount > intake$censored_at[claims$owner])
   if (length(above)) {
     inform_crm(
       "above_cap",
-      "The amount exceeds {.arg censored_at} for {describe_claims(book, above)}.",
+      "The amount exceeds {.arg censored_at} for {describe_claims(intake, above)}.",
       "These count as capped: the model uses only that they reached the cap."
     )
-    book$claims$amount[above] <- book$censored_at[claims$owner[above]]
+    intake$claims$amount[above] <- intake$censored_at[claims$owner[above]]
   }
-  book$above_cap <- length(above)
-  book
+  intake$above_cap <- length(above)
+  intake
 }
 
 # "2 claims (rows 3, 8 of `claims`; policy 12, 15)".
-describe_claims <- function(book, claims) {
-  arg <- if (book$layout == "tables") "claims" else "data"
-  rows <- describe_rows(book$claims$row[claims], arg)
-  policies <- policy_rows(book, book$claims$owner[claims])
-  keys <- if (!is.null(book$keys)) describe_keys(book$keys, policies)
+describe_claims <- function(intake, claims) {
+  arg <- if (intake$layout == "tables") "claims" else "data"
+  rows <- describe_rows(intake$claims$row[claims], arg)
+  policies <- policy_rows(intake, intake$claims$owner[claims])
+  keys <- if (!is.null(intake$keys)) describe_keys(intake$keys, policies)
   paste0(count_of(length(claims), "claim"), " (", paste(c(rows, keys), collapse = "; "), ")")
 }

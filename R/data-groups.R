@@ -28,3 +28,19 @@ sorted_groups <- function(columns, n, most) {
   sorted <- if (length(columns)) do.call(order, unname(lapply(labels, xtfrm))) else 1L
   list(labels = lapply(labels, take_rows, sorted), code = order(sorted)[found$index])
 }
+
+# factor(), which turns every value into text, applied to the distinct values only.
+quick_factor <- function(x = character(), ...) {
+  if (!typeof(x) %in% c("logical", "integer", "double", "character") || !is.null(dim(x))) {
+    return(factor(x, ...))
+  }
+  # One text in two encodings makes two groups here, which factor() then merges.
+  groups <- core_group_rows(list(x), length(x))
+  distinct <- unname(x[groups$first])
+  distinct <- factor(if (is.character(x)) enc2utf8(distinct) else distinct, ...)
+  codes <- as.integer(distinct)[groups$index]
+  attributes(codes) <- attributes(distinct)
+  codes
+}
+
+quick_as_factor <- function(x) if (is.factor(x)) x else quick_factor(x)

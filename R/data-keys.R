@@ -142,3 +142,10 @@ describe_keys <- function(keys, rows) {
   labels[seq_along(shown[[1L]])] <- do.call(paste, c(unname(shown), sep = "/"))
   paste(paste(names(keys), collapse = "/"), first_few(labels))
 }
+
+# R labels the integer 100000 "100000" and the double "1e+05".
+plain_digits <- function(labels) {
+  short <- grepl("^[0-9.]+e[+][0-9]+$", labels, perl = TRUE, useBytes = TRUE)
+  labels[short] <- sprintf("%.0f", suppressWarnings(as.numeric(labels[short])))
+  labels
+}

@@ -1,4 +1,4 @@
-# Each layout is brought to one form, the book:
+# Each layout is brought to one form, the intake:
 #   table      one row a policy
 #   claims     a table of `amount`, `owner` (the policy, ascending), `row` (in the user's table) and
 #              perhaps `order`
@@ -11,33 +11,33 @@
 # the `policy_inputs`. With `guess_by`, `by` applies only if the table looks joined.
 read_layout <- function(table, claims, by, plan, mismatch, guess_by = FALSE) {
   selection <- if (!is.null(plan$subset)) evaluate_in(plan$subset, table, plan$env)
-  book <- list(
+  intake <- list(
     table = table, selection = check_selection(selection, nrow(table)), orphans = 0L,
     amount_name = expression_name(plan$amount)
   )
   if (!is.null(claims)) {
-    return(read_two_tables(book, claims, by, plan, mismatch))
+    return(read_two_tables(intake, claims, by, plan, mismatch))
   }
   amounts <- evaluate_amounts(plan$amount, table, plan$env, "data")
-  check_one_per_row(NROW(amounts), book$amount_name, nrow(table))
+  check_one_per_row(NROW(amounts), intake$amount_name, nrow(table))
   order <- if (!is.null(plan$order)) evaluate_in(plan$order, table, plan$env)
   is_wide <- is.list(amounts) || is.matrix(amounts)
   if (guess_by && (is_wide || !all(policy_keys(by) %in% names(table)))) {
     by <- NULL
   }
   if (!is.null(by)) {
-    book$keys <- key_columns(table, policy_keys(by), "data")
-    check_keys_present(book$keys, "data")
+    intake$keys <- key_columns(table, policy_keys(by), "data")
+    check_keys_present(intake$keys, "data")
   }
-  book <- if (is.null(by) || is_wide) {
-    read_wide(book, amounts, order)
+  intake <- if (is.null(by) || is_wide) {
+    read_wide(intake, amounts, order)
   } else {
-    read_joined(book, amounts, order, plan)
+    read_joined(intake, amounts, order, plan)
   }
   claim_inputs <- input_names(list(plan$amount, plan$order), plan$env)
   shared <- claim_inputs %in% c(plan$policy_inputs, policy_keys(by))
-  book$table <- without_columns(book$table, claim_inputs[!shared])
-  book
+  intake$table <- without_columns(intake$table, claim_inputs[!shared])
+  intake
 }
 
 # A list, a numeric matrix or a numeric vector.
@@ -66,18 +66,18 @@ new_claims <- function(amount, owner, row, order = NULL) {
   if (is.unsorted(owner)) take_rows(claims, order(owner)) else claims
 }
 
-read_wide <- function(book, amounts, order) {
-  if (!is.null(book$keys)) {
-    check_keys_unique(group_rows(book$keys, nrow(book$table))$index, book$keys)
+read_wide <- function(intake, amounts, order) {
+  if (!is.null(intake$keys)) {
+    check_keys_unique(group_rows(intake$keys, nrow(intake$table))$index, intake$keys)
   }
   if (is.list(amounts)) {
-    book$layout <- "list"
-    book$claims <- list_claims(amounts, order, book$amount_name)
+    intake$layout <- "list"
+    intake$claims <- list_claims(amounts, order, intake$amount_name)
   } else {
-    book$layout <- if (is.matrix(amounts)) "matrix" else "vector"
-    book$claims <- matrix_claims(as.matrix(amounts), order)
+    intake$layout <- if (is.matrix(amounts)) "matrix" else "vector"
+    intake$claims <- matrix_claims(as.matrix(amounts), order)
   }
-  book
+  intake
 }
 
 list_claims <- function(amounts, order, name) {
@@ -131,27 +131,27 @@ row_times <- function(order, n) {
   }
 }
 
-read_two_tables <- function(book, claims, by, plan, mismatch) {
-  book$layout <- "tables"
-  book$keys <- key_columns(book$table, policy_keys(by), "data")
-  check_keys_present(book$keys, "data")
+read_two_tables <- function(intake, claims, by, plan, mismatch) {
+  intake$layout <- "tables"
+  intake$keys <- key_columns(intake$table, policy_keys(by), "data")
+  check_keys_present(intake$keys, "data")
   claim_keys <- key_columns(claims, unname(by), "claims")
-  owner <- match_keys(book$keys, claim_keys)
-  claims <- with_policy_inputs(claims, book$table, owner, plan)
+  owner <- match_keys(intake$keys, claim_keys)
+  claims <- with_policy_inputs(claims, intake$table, owner, plan)
   amounts <- evaluate_amounts(plan$amount, claims, plan$env, "claims")
   if (is.list(amounts) || NCOL(amounts) != 1L) {
-    stop_crm("bad_amount", "{.var {book$amount_name}} must be one amount a row of {.arg claims}.")
+    stop_crm("bad_amount", "{.var {intake$amount_name}} must be one amount a row of {.arg claims}.")
   }
-  check_one_per_row(length(amounts), book$amount_name, nrow(claims))
+  check_one_per_row(length(amounts), intake$amount_name, nrow(claims))
   order <- if (!is.null(plan$order)) evaluate_in(plan$order, claims, plan$env, "claims")
   orphans <- which(is.na(owner))
   if (length(orphans)) {
     report_orphans(orphans, sum(as.double(amounts[orphans]), na.rm = TRUE), claim_keys, mismatch)
   }
   rows <- which(!is.na(owner))
-  book$orphans <- length(orphans)
-  book$claims <- new_claims(amounts[rows], owner[rows], rows, row_times(order, nrow(claims))[rows])
-  book
+  intake$orphans <- length(orphans)
+  intake$claims <- new_claims(amounts[rows], owner[rows], rows, row_times(order, nrow(claims))[rows])
+  intake
 }
 
 # An amount such as `paid + deductible` may draw on the policy's columns, but not on those alone.
@@ -189,28 +189,28 @@ report_orphans <- function(rows, total, keys, mismatch) {
   )
 }
 
-read_joined <- function(book, amounts, order, plan) {
-  table <- book$table
+read_joined <- function(intake, amounts, order, plan) {
+  table <- intake$table
   n <- nrow(table)
-  groups <- group_rows(book$keys, n)
+  groups <- group_rows(intake$keys, n)
   later <- which(groups$first[groups$index] != seq_len(n))
   earlier <- groups$first[groups$index[later]]
   varying <- lapply(table, function(x) later[rows_differ(x, later, earlier)])
   for (name in intersect(plan$policy_inputs, names(table)[lengths(varying) > 0L])) {
-    stop_varying(name, groups$first[unique(groups$index[varying[[name]]])], book$keys)
+    stop_varying(name, groups$first[unique(groups$index[varying[[name]]])], intake$keys)
   }
-  if (!is.null(book$selection)) {
-    selected <- if (is.logical(book$selection)) book$selection else seq_len(n) %in% book$selection
+  if (!is.null(intake$selection)) {
+    selected <- if (is.logical(intake$selection)) intake$selection else seq_len(n) %in% intake$selection
     split <- later[rows_differ(selected, later, earlier)]
-    check_policy_subset(plan, split, book$keys)
-    book$selection <- selected[groups$first]
+    check_policy_subset(plan, split, intake$keys)
+    intake$selection <- selected[groups$first]
   }
-  book$layout <- "joined"
-  book$claims <- new_claims(amounts, groups$index, seq_len(n), row_times(order, n))
-  book$table <- take_rows(new_table(.subset(table, lengths(varying) == 0L), n), groups$first)
-  book$keys <- lapply(book$keys, `[`, groups$first)
-  book$first_rows <- groups$first
-  book
+  intake$layout <- "joined"
+  intake$claims <- new_claims(amounts, groups$index, seq_len(n), row_times(order, n))
+  intake$table <- take_rows(new_table(.subset(table, lengths(varying) == 0L), n), groups$first)
+  intake$keys <- lapply(intake$keys, `[`, groups$first)
+  intake$first_rows <- groups$first
+  intake
 }
 
 # Whether the rows `a` of a column differ from its rows `b`.

@@ -141,3 +141,5 @@ check_limits <- function(censored_at, truncated_at, where) {
     )
   }
 }
+
+policy_columns <- c("exposure", "weights", "censored_at", "truncated_at")

@@ -1,16 +1,16 @@
-# Which policies of a book are used: `subset`, missing values, zero weights and zero exposure.
-# A book's `rows` are its policies' places in the user's table, or NULL while it has them all.
+# Which policies of an intake are used: `subset`, missing values, zero weights and zero exposure.
+# An intake's `rows` are its policies' places in the user's table, or NULL while it has them all.
 
-policy_rows <- function(book, positions) {
-  if (is.null(book[["rows"]])) positions else book$rows[positions]
+policy_rows <- function(intake, positions) {
+  if (is.null(intake[["rows"]])) positions else intake$rows[positions]
 }
 
 # "2 policies (rows 3, 8 of `data`; policy 12, 15)".
-describe_policies <- function(book, positions) {
-  rows <- policy_rows(book, positions)
+describe_policies <- function(intake, positions) {
+  rows <- policy_rows(intake, positions)
   places <- c(
-    describe_rows(if (is.null(book$first_rows)) rows else book$first_rows[rows], "data"),
-    if (!is.null(book$keys)) describe_keys(book$keys, rows)
+    describe_rows(if (is.null(intake$first_rows)) rows else intake$first_rows[rows], "data"),
+    if (!is.null(intake$keys)) describe_keys(intake$keys, rows)
   )
   paste0(count_of(length(rows), "policy", "policies"), " (", paste(places, collapse = "; "), ")")
 }
@@ -23,27 +23,27 @@ claims_of <- function(owner, rows, n) {
   list(index = sequence(sizes, from = starts[rows]), owner = rep.int(seq_along(rows), sizes))
 }
 
-keep_policies <- function(book, positions) {
-  kept <- claims_of(book$claims$owner, positions, nrow(book$table))
-  book$claims <- with_column(take_rows(book$claims, kept$index), "owner", kept$owner)
-  book$rows <- policy_rows(book, positions)
-  book$values <- lapply(book$values, take_rows, positions)
+keep_policies <- function(intake, positions) {
+  kept <- claims_of(intake$claims$owner, positions, nrow(intake$table))
+  intake$claims <- with_column(take_rows(intake$claims, kept$index), "owner", kept$owner)
+  intake$rows <- policy_rows(intake, positions)
+  intake$values <- lapply(intake$values, take_rows, positions)
   for (field in c("table", "count", "place", policy_columns)) {
-    book[[field]] <- take_rows(book[[field]], positions)
+    intake[[field]] <- take_rows(intake[[field]], positions)
   }
-  book
+  intake
 }
 
 # `place` follows each policy's position after `subset`, which is what `na.action` refers to.
-drop_policies <- function(book, positions) {
+drop_policies <- function(intake, positions) {
   if (!length(positions)) {
-    return(book)
+    return(intake)
   }
-  everyone <- seq_len(nrow(book$table))
-  book$place <- book$place %||% everyone
-  gone <- stats::setNames(book$place[positions], policy_rows(book, positions))
-  book$left_out <- c(book$left_out, gone)
-  keep_policies(book, everyone[-positions])
+  everyone <- seq_len(nrow(intake$table))
+  intake$place <- intake$place %||% everyone
+  gone <- stats::setNames(intake$place[positions], policy_rows(intake, positions))
+  intake$left_out <- c(intake$left_out, gone)
+  keep_policies(intake, everyone[-positions])
 }
 
 # A logical for each row, or row numbers.
@@ -65,39 +65,14 @@ check_selection <- function(selection, n) {
 }
 
 # A policy for which `subset` is NA stays for now, as one with a missing value.
-apply_selection <- function(book) {
-  selection <- book$selection
+apply_selection <- function(intake) {
+  selection <- intake$selection
   if (is.null(selection)) {
-    return(book)
+    return(intake)
   }
   rows <- if (is.logical(selection)) which(selection | is.na(selection)) else selection
-  book$selection <- if (is.logical(selection)) selection[rows]
-  keep_policies(book, rows)
-}
-
-# Leaves out the policies that are incomplete or carry no weight, and checks the others' numbers.
-select_policies <- function(book, blueprint, na_action, mismatch) {
-  book <- apply_selection(book)
-  where <- function(positions) describe_policies(book, positions)
-  check_not_negative(book$weights, "weights", where)
-  needed <- c(
-    book$values, list(exposure = book$exposure, weights = book$weights, subset = book$selection)
-  )
-  if (mismatch != "recount") needed[book$freq_name] <- list(book$count)
-  needed <- Filter(has_missing, needed)
-  missing <- incomplete_rows(needed)
-  weightless <- zero_rows(book$weights)
-  weightless <- weightless[!weightless %in% missing]
-  unused <- c(weightless, zero_rows(book$exposure))
-  check_finite_covariates(book$values, blueprint, book$table, where, exempt = unused)
-  book$na_class <- na_action_class(na_action, needed, missing, where)
-  book$dropped <- c(missing = length(missing), zero_weight = length(weightless))
-  book$incomplete <- names(needed)
-  book$zero_weight_rows <- policy_rows(book, weightless)
-  book <- drop_policies(book, c(missing, weightless))
-  check_not_negative(book$exposure, "exposure", where)
-  if (!is.null(book$count)) book$count <- check_counts(book$count, book$freq_name, where)
-  book
+  intake$selection <- if (is.logical(selection)) selection[rows]
+  keep_policies(intake, rows)
 }
 
 zero_rows <- function(x) {
@@ -131,22 +106,22 @@ na_action_class <- function(na_action, incomplete, missing, where) {
   if (inherits(attr(result, "na.action"), "exclude")) "exclude" else "omit"
 }
 
-drop_zero_exposure <- function(book) {
-  idle <- zero_rows(book$exposure)
-  bad <- idle[book$count[idle] > 0L | idle %in% book$claims$owner]
+drop_zero_exposure <- function(intake) {
+  idle <- zero_rows(intake$exposure)
+  bad <- idle[intake$count[idle] > 0L | idle %in% intake$claims$owner]
   if (length(bad)) {
     stop_crm(
       "bad_exposure",
-      "There are claims on zero exposure, for {describe_policies(book, bad)}.",
+      "There are claims on zero exposure, for {describe_policies(intake, bad)}.",
       "Give these policies their time at risk, or leave them out with {.arg subset}."
     )
   }
-  book$zero_exposure_rows <- as.integer(policy_rows(book, idle))
-  drop_policies(book, idle)
+  intake$zero_exposure_rows <- as.integer(policy_rows(intake, idle))
+  drop_policies(intake, idle)
 }
 
 # As the component of that name in a glm() fit. It covers every policy that passed `subset` and was
 # left out, so that padded results line up with the data.
-na_action_record <- function(book) {
-  if (length(book$left_out)) structure(sort(book$left_out), class = book$na_class)
+na_action_record <- function(intake) {
+  if (length(intake$left_out)) structure(sort(intake$left_out), class = intake$na_class)
 }

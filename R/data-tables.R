@@ -119,3 +119,26 @@ check_has_rows <- function(table, arg) {
     stop_crm("no_rows", "{.arg {arg}} has no rows.", "Check the filter or the file that made it.")
   }
 }
+
+check_one_per_row <- function(size, name, n) {
+  if (size != n) {
+    stop_crm(
+      "bad_length",
+      "{.var {name}} has {count_of(size, 'value')}, but there are {count_of(n, 'row')}.",
+      "Make it a column of the data."
+    )
+  }
+}
+
+has_missing <- function(x) {
+  if (is.factor(x)) !all_within(x, 1) else anyNA(x)
+}
+
+# The rows in which any of `columns` is missing.
+incomplete_rows <- function(columns) {
+  gap <- FALSE
+  for (x in columns) {
+    if (has_missing(x)) gap <- gap | any_in_row(is.na(x))
+  }
+  which(gap)
+}

@@ -13,25 +13,25 @@ design_matrix <- function(frame, contrasts, rows = NULL, centre = FALSE,
   n <- if (is.null(rows)) nrow(frame) else length(rows)
   variables <- if (is.null(rows)) as.list(frame) else lapply(frame, take_rows, rows)
   check_design_width(variables, terms)
-  blocks <- lapply(term_positions(terms), function(used) term_block(variables[used], n))
-  coded <- code_blocks(blocks, variables, terms, contrasts)
+  pieces <- lapply(term_positions(terms), function(used) term_piece(variables[used], n))
+  coded <- code_terms(pieces, variables, terms, contrasts)
   assign <- attr(coded, "assign")
   centre <- centre && attr(terms, "intercept") == 1L
   centres <- numeric(ncol(coded))
   table_rows <- 0L
-  for (i in seq_along(blocks)) {
-    block <- blocks[[i]]
+  for (i in seq_along(pieces)) {
+    piece <- pieces[[i]]
     columns <- which(assign == i - attr(terms, "intercept"))
-    block$table <- coded[table_rows + seq_along(block$first), columns, drop = FALSE]
-    table_rows <- table_rows + length(block$first)
-    block$first_column <- columns[1L] - 1L
-    if (centre && block$numeric) {
-      block <- centre_block(block)
-      centres[columns] <- block$centre
+    piece$table <- coded[table_rows + seq_along(piece$first), columns, drop = FALSE]
+    table_rows <- table_rows + length(piece$first)
+    piece$first_column <- columns[1L] - 1L
+    if (centre && piece$numeric) {
+      piece <- centre_term(piece)
+      centres[columns] <- piece$centre
     }
-    blocks[[i]] <- block
+    pieces[[i]] <- piece
   }
-  entries <- core_design_entries(blocks, n, threads)
+  entries <- core_design_entries(pieces, n, threads)
   if (is.null(entries)) {
     stop_crm("too_large", "The design matrix has more than 2,147,483,647 non-zero entries.")
   }
@@ -68,19 +68,19 @@ check_design_width <- function(variables, terms) {
 }
 
 # One term as the distinct rows of its factors and matrices, and the product of its plain numbers.
-term_block <- function(variables, n) {
+term_piece <- function(variables, n) {
   plain <- vapply(variables, is_plain_number, NA)
-  block <- if (all(plain)) list(first = 1L) else group_rows(unname(variables[!plain]), n)
-  if (any(plain)) block$multiplier <- Reduce(`*`, lapply(variables[plain], as.double))
-  block$numeric <- length(variables) > 0L && !any(vapply(variables, is.factor, NA))
-  block
+  piece <- if (all(plain)) list(first = 1L) else group_rows(unname(variables[!plain]), n)
+  if (any(plain)) piece$multiplier <- Reduce(`*`, lapply(variables[plain], as.double))
+  piece$numeric <- length(variables) > 0L && !any(vapply(variables, is.factor, NA))
+  piece
 }
 
 is_plain_number <- function(x) !is.factor(x) && !is.matrix(x)
 
-# model.matrix() of the blocks' distinct rows, one block below the other, with plain numbers at 1.
-code_blocks <- function(blocks, variables, terms, contrasts) {
-  rows <- as.integer(unlist(lapply(blocks, `[[`, "first")))
+# model.matrix() of the pieces' distinct rows, one piece below the other, with plain numbers at 1.
+code_terms <- function(pieces, variables, terms, contrasts) {
+  rows <- as.integer(unlist(lapply(pieces, `[[`, "first")))
   stacked <- lapply(variables, function(x) {
     if (is_plain_number(x)) rep(1, length(rows)) else take_rows(x, rows)
   })
@@ -89,17 +89,17 @@ code_blocks <- function(blocks, variables, terms, contrasts) {
   stats::model.matrix(terms, stacked, if (length(contrasts)) contrasts)
 }
 
-centre_block <- function(block) {
-  if (is.null(block$index)) {
-    block$centre <- mean(block$multiplier)
-    block$multiplier <- block$multiplier - block$centre
-  } else if (is.null(block$multiplier)) {
-    block$centre <- colMeans(block$table)
-    block$table <- sweep(block$table, 2L, block$centre)
+centre_term <- function(piece) {
+  if (is.null(piece$index)) {
+    piece$centre <- mean(piece$multiplier)
+    piece$multiplier <- piece$multiplier - piece$centre
+  } else if (is.null(piece$multiplier)) {
+    piece$centre <- colMeans(piece$table)
+    piece$table <- sweep(piece$table, 2L, piece$centre)
   } else {
-    block$centre <- 0
+    piece$centre <- 0
   }
-  block
+  piece
 }
 
 # The design of a frame's distinct rows, with `index`, the row of each policy.

@@ -43,15 +43,6 @@ check_control <- function(control) {
   do.call(crm_control, unclass(control), quote = TRUE)
 }
 
-default_threads <- function() {
-  usable_threads(getOption("copulaCRM.threads", 2), "options(copulaCRM.threads)")
-}
-
-usable_threads <- function(threads, arg) {
-  check_number(threads, 1, whole = TRUE, arg = arg)
-  as.integer(min(threads, max(core_hardware_threads(), 1L)))
-}
-
 # A fit's control for a refit within a task, which may run on a worker with threads of its own.
 task_control <- function(control, lean) {
   control[c("threads", "lean", "trace")] <- list(default_threads(), lean, FALSE)

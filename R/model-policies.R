@@ -112,3 +112,11 @@ policy_frame <- function(columns, object, newdata, idle = NA) {
   frame <- new_table(columns, length(columns[[1L]]))
   if (is.data.frame(newdata)) structure(frame, row.names = .row_names_info(newdata, 0L)) else frame
 }
+
+# The portfolio that a fit was made from.
+fit_data <- function(object) {
+  check_fit(object)[["portfolio"]] %||% stop_crm(
+    "lean_model", "This fit is lean: it does not hold its policies and claims.",
+    "Fit it without {.code crm_control(lean = TRUE)}."
+  )
+}

@@ -171,6 +171,6 @@ draw_totals_at <- function(task, object, book) {
 draw_totals <- function(object, book, nsim, parameters, distinct = parameters) {
   laws <- c(policy_laws(distinct), book[c("copies", "segment")])
   job <- simulation_job(object, parameters, laws, cover = book$cover, segments = book$segments)
-  block <- core_simulation_blocks()$draws
-  do.call(rbind, run_simulation(core_simulate_totals, job, nsim, block, "Simulating"))
+  slice <- core_simulation_slices()$draws
+  do.call(rbind, run_simulation(core_simulate_totals, job, nsim, slice, "Simulating"))
 }

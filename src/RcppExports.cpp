@@ -45,14 +45,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_design_entries
-SEXP core_design_entries(const Rcpp::List& blocks, int rows, int threads);
-RcppExport SEXP _copulaCRM_core_design_entries(SEXP blocksSEXP, SEXP rowsSEXP, SEXP threadsSEXP) {
+SEXP core_design_entries(const Rcpp::List& coded, int rows, int threads);
+RcppExport SEXP _copulaCRM_core_design_entries(SEXP codedSEXP, SEXP rowsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type coded(codedSEXP);
     Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_design_entries(blocks, rows, threads));
+    rcpp_result_gen = Rcpp::wrap(core_design_entries(coded, rows, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -350,42 +350,42 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_delta_variances
-Rcpp::NumericVector core_delta_variances(const Rcpp::List& blocks, const Rcpp::NumericMatrix& covariance, int size, int threads);
-RcppExport SEXP _copulaCRM_core_delta_variances(SEXP blocksSEXP, SEXP covarianceSEXP, SEXP sizeSEXP, SEXP threadsSEXP) {
+Rcpp::NumericVector core_delta_variances(const Rcpp::List& parts, const Rcpp::NumericMatrix& covariance, int size, int threads);
+RcppExport SEXP _copulaCRM_core_delta_variances(SEXP partsSEXP, SEXP covarianceSEXP, SEXP sizeSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
     Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_delta_variances(blocks, covariance, size, threads));
+    rcpp_result_gen = Rcpp::wrap(core_delta_variances(parts, covariance, size, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_recorded_steps
-Rcpp::NumericMatrix core_recorded_steps(const Rcpp::List& model, const Rcpp::List& policies, bool shown, int threads);
-RcppExport SEXP _copulaCRM_core_recorded_steps(SEXP modelSEXP, SEXP policiesSEXP, SEXP shownSEXP, SEXP threadsSEXP) {
+Rcpp::NumericMatrix core_recorded_steps(const Rcpp::List& model, const Rcpp::List& policies, bool given_any_recorded, int threads);
+RcppExport SEXP _copulaCRM_core_recorded_steps(SEXP modelSEXP, SEXP policiesSEXP, SEXP given_any_recordedSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type policies(policiesSEXP);
-    Rcpp::traits::input_parameter< bool >::type shown(shownSEXP);
+    Rcpp::traits::input_parameter< bool >::type given_any_recorded(given_any_recordedSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_recorded_steps(model, policies, shown, threads));
+    rcpp_result_gen = Rcpp::wrap(core_recorded_steps(model, policies, given_any_recorded, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_recorded_probabilities
-Rcpp::NumericMatrix core_recorded_probabilities(const Rcpp::List& model, const Rcpp::List& policies, bool shown, int most, int threads);
-RcppExport SEXP _copulaCRM_core_recorded_probabilities(SEXP modelSEXP, SEXP policiesSEXP, SEXP shownSEXP, SEXP mostSEXP, SEXP threadsSEXP) {
+Rcpp::NumericMatrix core_recorded_probabilities(const Rcpp::List& model, const Rcpp::List& policies, bool given_any_recorded, int most, int threads);
+RcppExport SEXP _copulaCRM_core_recorded_probabilities(SEXP modelSEXP, SEXP policiesSEXP, SEXP given_any_recordedSEXP, SEXP mostSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type policies(policiesSEXP);
-    Rcpp::traits::input_parameter< bool >::type shown(shownSEXP);
+    Rcpp::traits::input_parameter< bool >::type given_any_recorded(given_any_recordedSEXP);
     Rcpp::traits::input_parameter< int >::type most(mostSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_recorded_probabilities(model, policies, shown, most, threads));
+    rcpp_result_gen = Rcpp::wrap(core_recorded_probabilities(model, policies, given_any_recorded, most, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -425,12 +425,12 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_simulation_blocks
-Rcpp::List core_simulation_blocks();
-RcppExport SEXP _copulaCRM_core_simulation_blocks() {
+// core_simulation_slices
+Rcpp::List core_simulation_slices();
+RcppExport SEXP _copulaCRM_core_simulation_slices() {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    rcpp_result_gen = Rcpp::wrap(core_simulation_blocks());
+    rcpp_result_gen = Rcpp::wrap(core_simulation_slices());
     return rcpp_result_gen;
 END_RCPP
 }
@@ -532,7 +532,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_amount_residuals", (DL_FUNC) &_copulaCRM_core_amount_residuals, 4},
     {"_copulaCRM_core_amount_means", (DL_FUNC) &_copulaCRM_core_amount_means, 3},
     {"_copulaCRM_core_mixed_scores", (DL_FUNC) &_copulaCRM_core_mixed_scores, 2},
-    {"_copulaCRM_core_simulation_blocks", (DL_FUNC) &_copulaCRM_core_simulation_blocks, 0},
+    {"_copulaCRM_core_simulation_slices", (DL_FUNC) &_copulaCRM_core_simulation_slices, 0},
     {"_copulaCRM_core_simulate_claims", (DL_FUNC) &_copulaCRM_core_simulate_claims, 4},
     {"_copulaCRM_core_split_amounts", (DL_FUNC) &_copulaCRM_core_split_amounts, 3},
     {"_copulaCRM_core_simulate_totals", (DL_FUNC) &_copulaCRM_core_simulate_totals, 4},

@@ -5,7 +5,7 @@
 #include <Rcpp/Lightest>
 #include <vector>
 
-#include "core/risk/cover.h"
+#include "core/cover.h"
 
 // From what resolve_cover() returns for this number of policies, which may be NULL.
 inline crm::Covers covers_from(SEXP cover, std::size_t policies) {

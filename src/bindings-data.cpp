@@ -5,7 +5,7 @@
 #include <limits>
 #include <vector>
 
-#include "core/data/row_groups.h"
+#include "core/design/row_groups.h"
 
 namespace {
 

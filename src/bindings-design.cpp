@@ -17,13 +17,13 @@ SEXP element(const Rcpp::List& list, const char* name, int type, R_xlen_t size) 
 }
 
 // The columns of one term: row index[i] of a table, times multiplier[i].
-class Block {
+class TermColumns {
  public:
-  Block(const Rcpp::List& block, int rows)
-      : index_(integers_in(block, "index", rows)),
-        multiplier_(doubles_in(block, "multiplier", rows)) {
-    const Rcpp::NumericMatrix table = block["table"];
-    const int first_column = block["first_column"];
+  TermColumns(const Rcpp::List& term, int rows)
+      : index_(integers_in(term, "index", rows)),
+        multiplier_(doubles_in(term, "multiplier", rows)) {
+    const Rcpp::NumericMatrix table = term["table"];
+    const int first_column = term["first_column"];
     start_.push_back(0);
     for (int i = 0; i < table.nrow(); ++i) {
       for (int j = 0; j < table.ncol(); ++j) {
@@ -82,26 +82,26 @@ crm::Design design_from(const Rcpp::List& design) {
   return result;
 }
 
-// The entries of a design from its terms' blocks, or NULL if an integer cannot count them.
+// The entries of a design from its coded terms, or NULL if an integer cannot count them.
 // [[Rcpp::export(rng = false)]]
-SEXP core_design_entries(const Rcpp::List& blocks, int rows, int threads) {
-  std::vector<Block> terms;
-  terms.reserve(blocks.size());
-  for (R_xlen_t i = 0; i < blocks.size(); ++i) terms.emplace_back(blocks[i], rows);
+SEXP core_design_entries(const Rcpp::List& coded, int rows, int threads) {
+  std::vector<TermColumns> terms;
+  terms.reserve(coded.size());
+  for (R_xlen_t i = 0; i < coded.size(); ++i) terms.emplace_back(coded[i], rows);
   Rcpp::IntegerVector start(rows + 1);
   std::size_t entries = 0;
   for (int i = 0; i < rows; ++i) {
-    for (const Block& term : terms) entries += term.entries(i);
+    for (const TermColumns& term : terms) entries += term.entries(i);
     if (entries > INT_MAX) return R_NilValue;
     start[i + 1] = static_cast<int>(entries);
   }
   Rcpp::IntegerVector column(Rcpp::no_init(static_cast<int>(entries)));
   Rcpp::NumericVector value(Rcpp::no_init(static_cast<int>(entries)));
-  crm::parallel_blocks(rows, 16384, execution_from(threads), [&](auto, auto begin, auto end) {
+  crm::parallel_slices(rows, 16384, execution_from(threads), [&](auto, auto begin, auto end) {
     int* columns = column.begin() + start.begin()[begin];
     double* values = value.begin() + start.begin()[begin];
     for (auto i = begin; i < end; ++i) {
-      for (const Block& term : terms) term.append(static_cast<int>(i), columns, values);
+      for (const TermColumns& term : terms) term.append(static_cast<int>(i), columns, values);
     }
   });
   return Rcpp::List::create(Rcpp::Named("start") = start, Rcpp::Named("column") = column,

@@ -3,7 +3,7 @@
 
 #include <Rcpp/Lightest>
 
-#include "core/likelihood/design.h"
+#include "core/design/design.h"
 
 // A view of the list that design_matrix() makes in R, which must outlive it.
 crm::Design design_from(const Rcpp::List& design);

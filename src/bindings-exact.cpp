@@ -6,22 +6,22 @@
 #include "bindings-convert.h"
 #include "bindings-cover.h"
 #include "bindings-progress.h"
-#include "core/risk/exact/allocation.h"
+#include "core/aggregate/allocation.h"
 
 namespace {
 
-using crm::exact::Answer;
-using crm::exact::Estimate;
-using crm::exact::Question;
+using crm::aggregate::Answer;
+using crm::aggregate::Estimate;
+using crm::aggregate::Question;
 
-crm::exact::Policies policies_from(const Rcpp::List& policies) {
+crm::aggregate::Policies policies_from(const Rcpp::List& policies) {
   using Numbers = std::vector<double>;
-  crm::exact::Policies result{Rcpp::as<Numbers>(policies["log_mean"]),
-                              Rcpp::as<Numbers>(policies["probability"]),
-                              Rcpp::as<Numbers>(policies["log_location"]),
-                              Rcpp::as<Numbers>(policies["weight"]),
-                              Rcpp::as<std::vector<int>>(policies["cover_index"]),
-                              {}};
+  crm::aggregate::Policies result{Rcpp::as<Numbers>(policies["log_mean"]),
+                                  Rcpp::as<Numbers>(policies["probability"]),
+                                  Rcpp::as<Numbers>(policies["log_location"]),
+                                  Rcpp::as<Numbers>(policies["weight"]),
+                                  Rcpp::as<std::vector<int>>(policies["cover_index"]),
+                                  {}};
   const auto covers = Rcpp::as<std::size_t>(policies["cover_count"]);
   const crm::Covers terms = covers_from(policies["cover"], covers);
   for (std::size_t i = 0; i < covers; ++i) result.covers.push_back(terms[i]);
@@ -49,7 +49,7 @@ Vector column(const std::vector<Item>& items, const Field& field) {
   return result;
 }
 
-Rcpp::List as_list(const crm::exact::Solution& solution) {
+Rcpp::List as_list(const crm::aggregate::Solution& solution) {
   const std::vector<Answer>& answers = solution.answers;
   Rcpp::List result;
   const auto add = [&](const std::string& name, Estimate Answer::*field) {
@@ -75,7 +75,7 @@ template <typename Work>
 Rcpp::List within_limits(const Work& work) {
   try {
     return work();
-  } catch (const crm::exact::TooLarge& obstacle) {
+  } catch (const crm::aggregate::TooLarge& obstacle) {
     return Rcpp::List::create(Rcpp::Named("obstacle") = obstacle.what());
   }
 }
@@ -90,14 +90,14 @@ Rcpp::List core_exact_answers(const Rcpp::List& model, const Rcpp::List& policie
                               const Rcpp::Function& progress) {
   const crm::Model core = model_from(model);
   const crm::Execution execution = core.permitted(reporting(threads, progress));
-  const crm::exact::Policies members = policies_from(policies);
+  const crm::aggregate::Policies members = policies_from(policies);
   const std::vector<Question> questions = questions_from(subject, value, kind);
   return within_limits([&] {
     if (total) {
-      crm::exact::Book book(core, members, core.permitted(execution_from(threads)));
+      crm::aggregate::Book book(core, members, core.permitted(execution_from(threads)));
       return as_list(solve(book, questions, tolerance, execution));
     }
-    crm::exact::SinglePolicies each(core, members);
+    crm::aggregate::SinglePolicies each(core, members);
     return as_list(solve(each, questions, tolerance, execution));
   });
 }
@@ -109,10 +109,10 @@ Rcpp::List core_exact_allocation(const Rcpp::List& model, const Rcpp::List& poli
                                  int threads) {
   const crm::Model core = model_from(model);
   const crm::Execution execution = core.permitted(execution_from(threads));
-  const crm::exact::Policies members = policies_from(policies);
+  const crm::aggregate::Policies members = policies_from(policies);
   return within_limits([&] {
-    crm::exact::Book book(core, members, execution);
-    const crm::exact::Solution solution =
+    crm::aggregate::Book book(core, members, execution);
+    const crm::aggregate::Solution solution =
         solve(book, {{0, Question::Kind::kQuantile, level}}, tolerance, execution);
     const Answer& quantile = solution.answers[0];
     Rcpp::List result = as_list(solution);

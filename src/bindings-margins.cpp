@@ -88,8 +88,8 @@ Rcpp::NumericVector core_count_log_positive(const Rcpp::List& family,
                                             const Rcpp::NumericVector& log_mean) {
   const auto count = count_family_from(family);
   Rcpp::NumericVector out(log_mean.size());
-  crm::parallel_blocks(out.size(), 4096, execution_from(1),
-                       [&](std::size_t /*block*/, std::size_t begin, std::size_t end) {
+  crm::parallel_slices(out.size(), 4096, execution_from(1),
+                       [&](std::size_t /*slice*/, std::size_t begin, std::size_t end) {
                          std::vector<crm::Dual> values(end - begin);
                          count->log_positives(end - begin, log_mean.begin() + begin, values.data());
                          for (std::size_t i = begin; i < end; ++i) out[i] = values[i - begin].value;

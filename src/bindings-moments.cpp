@@ -4,9 +4,9 @@
 #include "bindings-convert.h"
 #include "bindings-cover.h"
 #include "bindings-design.h"
-#include "core/risk/delta_method.h"
-#include "core/risk/moments.h"
-#include "core/risk/rank_correlation.h"
+#include "core/design/delta_method.h"
+#include "core/moments/moments.h"
+#include "core/moments/rank_correlation.h"
 
 namespace {
 
@@ -59,16 +59,16 @@ double core_rank_correlation(double correlation, double df) {
   return crm::rank_correlation(correlation, df);
 }
 
-// Each block is a design with its `slope` and, unless it has a single row, its `index`.
+// Each part is a design with its `slope` and, unless it has a single row, its `index`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_delta_variances(const Rcpp::List& blocks,
+Rcpp::NumericVector core_delta_variances(const Rcpp::List& parts,
                                          const Rcpp::NumericMatrix& covariance, int size,
                                          int threads) {
-  std::vector<crm::GradientBlock> gradient;
+  std::vector<crm::GradientPart> gradient;
   int columns = 0;
-  for (const Rcpp::List block : blocks) {
+  for (const Rcpp::List part : parts) {
     gradient.push_back(
-        {design_from(block), integers_in(block, "index", size), doubles_in(block, "slope", size)});
+        {design_from(part), integers_in(part, "index", size), doubles_in(part, "slope", size)});
     columns += gradient.back().design.columns;
   }
   if (covariance.nrow() != columns || covariance.ncol() != columns) {

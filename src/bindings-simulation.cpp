@@ -6,8 +6,8 @@
 #include "bindings-convert.h"
 #include "bindings-cover.h"
 #include "bindings-progress.h"
-#include "core/risk/simulate_claims.h"
-#include "core/risk/simulate_losses.h"
+#include "core/simulation/simulate_claims.h"
+#include "core/simulation/simulate_losses.h"
 
 namespace {
 
@@ -57,9 +57,9 @@ Rcpp::NumericMatrix matrix_from(const std::vector<crm::SampleRisk>& risks, std::
 
 // The multiples at which each kind of simulation may be split.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_simulation_blocks() {
-  return Rcpp::List::create(Rcpp::Named("draws") = static_cast<double>(crm::kDrawsPerBlock),
-                            Rcpp::Named("cells") = static_cast<double>(crm::kCellsPerBlock));
+Rcpp::List core_simulation_slices() {
+  return Rcpp::List::create(Rcpp::Named("draws") = static_cast<double>(crm::kDrawsPerSlice),
+                            Rcpp::Named("rows") = static_cast<double>(crm::kRowsPerSlice));
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -71,15 +71,15 @@ Rcpp::List core_simulate_claims(const Rcpp::List& job, const std::vector<double>
                                  Rcpp::as<bool>(job["needs_claim"])};
   const Rcpp::IntegerVector index = job["index"];
   Rcpp::IntegerVector counts(Rcpp::no_init(static_cast<R_xlen_t>(span.at(1))));
-  const auto blocks =
+  const auto slices =
       crm::simulate_claims(model_from(job["model"]), laws, recording, index.begin(), index.size(),
                            key_from(job), static_cast<std::size_t>(span[0]), counts.size(),
                            reporting(threads, progress), counts.begin());
   std::size_t claims = 0;
-  for (const auto& block : blocks) claims += block.size();
+  for (const auto& slice : slices) claims += slice.size();
   Rcpp::NumericVector amounts(Rcpp::no_init(static_cast<R_xlen_t>(claims)));
   double* out = amounts.begin();
-  for (const auto& block : blocks) out = std::copy(block.begin(), block.end(), out);
+  for (const auto& slice : slices) out = std::copy(slice.begin(), slice.end(), out);
   return Rcpp::List::create(Rcpp::Named("counts") = counts, Rcpp::Named("amounts") = amounts);
 }
 

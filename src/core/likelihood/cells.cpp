@@ -43,7 +43,7 @@ void cell_terms(const Portfolio& portfolio, const Point& point, const Execution&
     }
     sink(block, begin, end, terms.data());
   };
-  parallel_blocks(cells.size, kCellBlock, point.model.permitted(execution), block_terms);
+  parallel_slices(cells.size, kCellBlock, point.model.permitted(execution), block_terms);
 }
 
 }  // namespace crm

@@ -193,8 +193,9 @@ FactorSum FactorIntegral::operator()(double scale, double depth) {
   if (step_precision > 50 * smooth_precision) {
     return over_steep_steps(centre, 1 / std::sqrt(smooth_precision + 6 * per_amount), depth);
   }
-  return march<FactorSum>([this](double w, double least) { return at(w, least); }, centre,
-                          0.75 / std::sqrt(smooth_precision + step_precision), depth, 5e-4);
+  return adaptive_trapezoid<FactorSum>([this](double w, double least) { return at(w, least); },
+                                       centre, 0.75 / std::sqrt(smooth_precision + step_precision),
+                                       depth, 5e-4);
 }
 
 // Near rho2 = rho1^2 the factor all but fixes the count, and the integrand is a staircase. Narrow

@@ -9,8 +9,8 @@
 #include <array>
 #include <vector>
 
-#include "core/likelihood/count_ladder.h"
-#include "core/numeric/marching.h"
+#include "core/likelihood/count_steps.h"
+#include "core/numeric/trapezoid.h"
 
 namespace crm {
 
@@ -52,7 +52,7 @@ struct FactorPolicy {
 
 class FactorIntegral {
  public:
-  FactorIntegral(const Loadings& loadings, const FactorPolicy& policy, CountLadder& ladder)
+  FactorIntegral(const Loadings& loadings, const FactorPolicy& policy, CountSteps& ladder)
       : load_(loadings), policy_(policy), ladder_(ladder), per_s_(1 / loadings.s) {}
 
   // The joint density of the exact scores times `scale`, and of all else that the policy shows.
@@ -76,7 +76,7 @@ class FactorIntegral {
 
   Loadings load_;
   const FactorPolicy& policy_;
-  CountLadder& ladder_;
+  CountSteps& ladder_;
   double per_s_;
   double scale_ = 1;
   double gain_ = 1;  // scale_ / s

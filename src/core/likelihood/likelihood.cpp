@@ -28,7 +28,7 @@ std::array<Part, 3> parts_of(const Portfolio& portfolio) {
 // The cells or the records.
 struct Level {
   std::size_t size;
-  std::size_t block_size;
+  std::size_t slice_size;
   int parts;  // How many of the predictors its terms involve.
   const double* weight;
   void (*visit)(const Portfolio&, const Point&, const Execution&, const TermSink&);
@@ -56,7 +56,7 @@ Level record_level(const Portfolio& portfolio) {
 Eigen::VectorXd sum_level(const Portfolio& portfolio, const Level& level, const Point& point,
                           const Execution& execution) {
   const std::array<Part, 3> parts = parts_of(portfolio);
-  const auto blocks = static_cast<Eigen::Index>(block_count(level.size, level.block_size));
+  const auto blocks = static_cast<Eigen::Index>(slice_count(level.size, level.slice_size));
   Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(kHead + regression_size(portfolio), blocks);
   const auto add_block = [&](std::size_t block, std::size_t begin, std::size_t end,
                              const Term* terms) {

@@ -3,7 +3,7 @@
 #ifndef COPULACRM_CORE_LIKELIHOOD_LIKELIHOOD_H_
 #define COPULACRM_CORE_LIKELIHOOD_LIKELIHOOD_H_
 
-#include <Eigen/Core>
+#include "core/numeric/eigen.h"
 
 #include "core/likelihood/terms.h"
 

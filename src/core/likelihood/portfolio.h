@@ -4,7 +4,7 @@
 
 #include <cstddef>
 
-#include "core/likelihood/design.h"
+#include "core/design/design.h"
 #include "core/likelihood/links.h"
 
 namespace crm {

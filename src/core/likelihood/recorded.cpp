@@ -41,14 +41,15 @@ FactorSum over_scale(FactorIntegral& integral, double df, double shift, double e
     last_height = sum.log_mass();
     return sum;
   };
-  return march<FactorSum>(at, 0, kPi / (1.2 * (11 + 6 * std::sqrt(shape))), kDepth - 2, 1e-3);
+  return adaptive_trapezoid<FactorSum>(at, 0, kPi / (1.2 * (11 + 6 * std::sqrt(shape))), kDepth - 2,
+                                       1e-3);
 }
 
 class IncompletePolicy {
  public:
   IncompletePolicy(const LatentScale& scale, const KnownAmounts& amounts,
                    const std::vector<Exceedance>& exceedances, const Truncation* truncation,
-                   CountLadder& ladder)
+                   CountSteps& ladder)
       : scale_(scale), copula_(scale.copula()), amounts_(amounts), ladder_(ladder) {
     if (exceedances.size() > kMaxExceedances) throw std::invalid_argument("too many exceedances");
     double largest = ladder.lowest_size();
@@ -144,7 +145,7 @@ class IncompletePolicy {
   const LatentScale& scale_;
   const Copula& copula_;
   const KnownAmounts& amounts_;
-  CountLadder& ladder_;
+  CountSteps& ladder_;
   double shift_ = 0;
   std::vector<Latent> exact_;
   Latent truncation_;
@@ -155,19 +156,19 @@ class IncompletePolicy {
 
 Term capped_term(const LatentScale& scale, const KnownAmounts& amounts,
                  const std::vector<Exceedance>& exceedances, const CountStep& step) {
-  CountLadder ladder(scale, step);
+  CountSteps ladder(scale, step);
   return IncompletePolicy(scale, amounts, exceedances, nullptr, ladder).term();
 }
 
 Term recorded_term(const LatentScale& scale, const KnownAmounts& amounts,
                    const std::vector<Exceedance>& exceedances, int count,
                    const Truncation& truncation) {
-  CountLadder ladder(scale, truncation, count);
+  CountSteps ladder(scale, truncation, count);
   return IncompletePolicy(scale, amounts, exceedances, &truncation, ladder).term();
 }
 
 Term any_recorded_term(const LatentScale& scale, const Truncation& truncation) {
-  CountLadder ladder(scale, truncation, 0);
+  CountSteps ladder(scale, truncation, 0);
   const KnownAmounts none;
   return IncompletePolicy(scale, none, {}, &truncation, ladder).term(true);
 }

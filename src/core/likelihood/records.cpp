@@ -29,7 +29,7 @@ class RecordPass {
     if (dependent_) tabulate_scores();
     if (!dependent_ && records_.log_truncation == nullptr) return;
     linked_.resize(records_.linked_size);
-    parallel_blocks(linked_.size(), 512, execution,
+    parallel_slices(linked_.size(), 512, execution,
                     [&](auto /*block*/, auto begin, auto end) { link_cells(begin, end); });
   }
 
@@ -248,7 +248,7 @@ void record_terms(const Portfolio& portfolio, const Point& point, const Executio
                   const TermSink& sink) {
   const Execution permitted = point.model.permitted(execution);
   const RecordPass pass(portfolio, point, permitted);
-  parallel_blocks(portfolio.records.size, record_block_size(portfolio.records), permitted,
+  parallel_slices(portfolio.records.size, record_block_size(portfolio.records), permitted,
                   [&](std::size_t block, std::size_t begin, std::size_t end) {
                     sink(block, begin, end, pass.terms(begin, end).data());
                   });

@@ -23,17 +23,17 @@ struct Execution {
 void parallel_for(std::size_t count, const Execution& execution,
                   const std::function<void(std::size_t)>& task);
 
-inline std::size_t block_count(std::size_t size, std::size_t block_size) {
-  return (size + block_size - 1) / block_size;
+inline std::size_t slice_count(std::size_t size, std::size_t slice_size) {
+  return (size + slice_size - 1) / slice_size;
 }
 
-// Runs body(block, begin, end) over [0, size). Blocks do not depend on the number of threads, so
-// neither does a result that is summed by block and then over the blocks in order.
+// Runs body(slice, begin, end) over [0, size). Slices do not depend on the number of threads, so
+// neither does a result that is summed by slice and then over the slices in order.
 template <typename Body>
-void parallel_blocks(std::size_t size, std::size_t block_size, const Execution& execution,
+void parallel_slices(std::size_t size, std::size_t slice_size, const Execution& execution,
                      const Body& body) {
-  parallel_for(block_count(size, block_size), execution, [&](std::size_t block) {
-    body(block, block * block_size, std::min(size, (block + 1) * block_size));
+  parallel_for(slice_count(size, slice_size), execution, [&](std::size_t slice) {
+    body(slice, slice * slice_size, std::min(size, (slice + 1) * slice_size));
   });
 }
 

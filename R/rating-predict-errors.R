@@ -1,0 +1,100 @@
+# The delta method for predictions. A policy's prediction depends on the regression coefficients
+# only through its linear predictors, so a few differences give its whole gradient.
+
+has_errors <- function(object) inherits(object, "copulaCRM")
+
+# The covariance matrix of a fit's coefficients: its own, or the user's.
+check_covariance <- function(vcov, object) {
+  if (!has_errors(object)) {
+    stop_crm(
+      "no_uncertainty", "This model has no standard errors for these predictions.",
+      "They need a fit from {.fn copulaCRM}."
+    )
+  }
+  names <- names(object$coefficients)
+  if (is.null(vcov)) {
+    return(stats::vcov(object))
+  }
+  needed <- names[object$status == "free"]
+  known <- intersect(names, intersect(rownames(vcov), colnames(vcov)))
+  if (!is.matrix(vcov) || !is.numeric(vcov) || !all(needed %in% known)) {
+    stop_crm(
+      "bad_argument",
+      "{.arg vcov} must be a matrix whose rows and columns are named as {.fn coef} is.",
+      "It lacks {first_few(setdiff(needed, if (is.numeric(vcov)) known))}."
+    )
+  }
+  full <- NA * stats::vcov(object)
+  full[known, known] <- vcov[known, known]
+  full
+}
+
+# The derivatives of predictor(object, parameters), a vector each: `parts` in each linear predictor,
+# and `others` in each remaining coefficient that has a standard error.
+prediction_slopes <- function(object, design, predictor) {
+  value <- function(object, shift = NULL) {
+    # The prediction itself has given these warnings.
+    suppressWarnings(
+      predictor(object, policy_parameters(object, design, shift)),
+      classes = "copulaCRM_warning"
+    )
+  }
+  parts <- lapply(stats::setNames(nm = names(design$parts)), function(part) {
+    step <- predictor_step(object, design, part)
+    shifted <- function(by) value(object, stats::setNames(list(by), part))
+    (shifted(step) - shifted(-step)) / (2 * step[design$parts[[part]]$index])
+  })
+  directions <- coefficient_directions(object)
+  directions$rho2 <- NULL # No mean depends on it.
+  others <- lapply(directions, function(direction) {
+    ends <- lapply(direction[c("lower", "upper")], function(x) value(with_coefficients(object, x)))
+    (ends$upper - ends$lower) / direction$step
+  })
+  list(parts = parts, others = others)
+}
+
+# For each row of a part's design. Under some links the predictor has units, and the step follows.
+predictor_step <- function(object, design, part) {
+  has_units <- part %in% c("freq", "sev") && object$spec$link[[part]] != "log"
+  eta <- design_predictor(design$parts[[part]], part_coefficients(object, part))
+  1e-4 * if (has_units) abs(eta) else rep(1, length(eta))
+}
+
+# The covariance of the coefficients that `slopes` covers, in their order. A coefficient that was
+# not estimated counts as known.
+slope_covariance <- function(object, slopes, covariance) {
+  known <- object$status != "free"
+  covariance[known, ] <- covariance[, known] <- 0
+  regression <- which(coefficient_parts(object$spec, object$columns) != "other")
+  used <- c(regression, match(names(slopes$others), names(object$coefficients)))
+  covariance[used, used, drop = FALSE]
+}
+
+delta_errors <- function(object, design, slopes, covariance) {
+  constant <- list(rows = 1L, names = "", start = 0:1, column = 0L, value = 1)
+  parts <- Map(
+    function(part, slope) c(part, list(slope = slope)),
+    c(design$parts, rep(list(constant), length(slopes$others))), c(slopes$parts, slopes$others)
+  )
+  part_errors(parts, slope_covariance(object, slopes, covariance), design$n)
+}
+
+tweedie_errors <- function(object, design, premium) {
+  regression <- seq_along(object$columns$sev)
+  covariance <- stats::vcov(object)[regression, regression, drop = FALSE]
+  known <- object$tweedie$status[regression] != "free"
+  covariance[known, ] <- covariance[, known] <- 0
+  part_errors(list(c(design$parts$sev, list(slope = premium))), covariance, design$n)
+}
+
+part_errors <- function(parts, covariance, n) {
+  sqrt(pmax(core_delta_variances(parts, covariance, n, default_threads()), 0))
+}
+
+# The same gradients as a matrix with a row a policy, for a few policies.
+dense_gradient <- function(design, slopes) {
+  parts <- Map(function(part, slope) {
+    slope * dense_design(part)[part$index, , drop = FALSE]
+  }, design$parts, slopes$parts)
+  do.call(cbind, c(unname(parts), slopes$others))
+}

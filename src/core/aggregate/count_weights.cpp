@@ -1,0 +1,104 @@
+#include "core/aggregate/count_weights.h"
+
+#include <algorithm>
+
+namespace crm::aggregate {
+namespace {
+
+constexpr int kMostClaims = 1000000;
+
+// The copula's scores of the counts, of which those that can be neglected are infinite.
+std::vector<double> copula_scores(const std::vector<double>& normal_scores,
+                                  const FactorGrid& factors, double last_score) {
+  std::vector<double> scores;
+  for (const double z : normal_scores) {
+    if (z > last_score) break;
+    scores.push_back(z < -last_score ? -kInfinity : factors.from_normal(z));
+  }
+  scores.push_back(kInfinity);
+  return scores;
+}
+
+}  // namespace
+
+std::vector<double> count_scores(const CountFamily& family, double log_mean, double last_score) {
+  std::vector<Dual> ladder;
+  double size = 16 + 1.5 * std::exp(log_mean);
+  do {
+    if (!(size <= kMostClaims)) throw TooLarge("counts above a million");
+    ladder.resize(static_cast<std::size_t>(size));
+    family.ladder(1, static_cast<int>(ladder.size()), log_mean, ladder.data());
+    // In an exponential tail the count grows as the square of its score.
+    const double shortfall = std::pow(last_score / std::max(ladder.back().value, 1.0), 2);
+    const double next = size * std::clamp(1.2 * shortfall, 1.5, 8.0);
+    size = size < kMostClaims ? std::min<double>(next, kMostClaims) : next;
+  } while (ladder.back().value <= last_score);
+
+  std::vector<double> scores;
+  for (const Dual& score : ladder) {
+    if (std::isnan(score.value)) throw TooLarge("count probabilities that the family cannot give");
+    scores.push_back(score.value);
+    if (score.value > last_score) break;
+  }
+  return scores;
+}
+
+CountNodes::CountNodes(int largest_count, const Resolution& resolution) : counts_{1} {
+  const double thinning = 0.4 / resolution.fineness;
+  for (int beyond = 0; beyond<kLagrangeNodes; beyond += counts_.back()> largest_count ? 1 : 0) {
+    const int gap = static_cast<int>(thinning * std::sqrt(counts_.back()));
+    counts_.push_back(counts_.back() + std::max(gap, 1));
+  }
+  weights_.reserve(largest_count);
+  for (int count = 1, below = 0; count <= largest_count; ++count) {
+    if (counts_[below + 1] == count) ++below;
+    weights_.push_back(counts_[below] == count
+                           ? LagrangeWeights{below}
+                           : weights_on_nodes(counts_, below - kNodesBelow, count));
+  }
+}
+
+CountWeights::CountWeights(const std::vector<double>& normal_scores, const FactorGrid& factors,
+                           const CountNodes& counts, const Resolution& resolution) {
+  const std::vector<double> scores = copula_scores(normal_scores, factors, resolution.last_score());
+  for (const FactorNode& node : factors.nodes()) add_node(scores, factors, node, counts);
+}
+
+// The lowest and highest counts within reach take the tails beyond them, so nothing is lost.
+void CountWeights::add_node(const std::vector<double>& scores, const FactorGrid& factors,
+                            const FactorNode& node, const CountNodes& counts) {
+  const auto count_at = [&](double distance) {
+    const double score = node.count_centre + distance * node.count_spread;
+    const auto found = std::lower_bound(scores.begin(), scores.end(), score);
+    return static_cast<int>(found - scores.begin()) + 1;
+  };
+  const int lowest = count_at(-node.count_reach);
+  const int highest = count_at(node.count_reach);
+  // A count that is itself a node has a shorter stencil than its neighbours.
+  const int first = std::max(counts.at(lowest).first - kNodesBelow, 0);
+  const std::size_t start = weights_.size();
+  const LagrangeWeights& last = counts.at(highest);
+  weights_.resize(start + last.first + (last.size == 1 ? kNodesBelow + 1 : kLagrangeNodes) - first);
+
+  // Each probability is a difference of the smaller tails: `tail` is P(N <= n) below the centre,
+  // and P(N <= n) - 1 above it.
+  double previous = 0;
+  bool was_above = false;
+  for (int count = lowest; count <= highest; ++count) {
+    const double distance = (scores[count - 1] - node.count_centre) / node.count_spread;
+    const bool above = distance > 0;
+    const double tail =
+        count == highest ? 0 : (above ? -1 : 1) * factors.count_tail(std::abs(distance));
+    const double weight = node.weight * (tail - previous + (above == was_above ? 0 : 1));
+    const LagrangeWeights& stencil = counts.at(count);
+    double* out = &weights_[start + stencil.first - first];
+    for (int i = 0; i < stencil.size; ++i) out[i] += weight * stencil.weight[i];
+    previous = tail;
+    was_above = above;
+  }
+  while (weights_.size() > start + 1 && weights_.back() == 0) weights_.pop_back();
+  first_.push_back(first);
+  start_.push_back(weights_.size());
+}
+
+}  // namespace crm::aggregate

@@ -1,0 +1,73 @@
+// Everything about some policies that one resolution fixes and no window changes.
+#ifndef COPULACRM_CORE_AGGREGATE_POLICY_GRID_H_
+#define COPULACRM_CORE_AGGREGATE_POLICY_GRID_H_
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "core/aggregate/excess.h"
+#include "core/model.h"
+
+namespace crm::aggregate {
+
+using Indices = std::vector<std::size_t>;
+
+// Policies that may have claims. Aggregate terms are not applied.
+struct Policies {
+  std::vector<double> log_mean;  // Of the untruncated count.
+  std::vector<double> probability;
+  std::vector<double> log_location;
+  std::vector<double> weight;  // How many such policies a book holds.
+  std::vector<int> cover;      // An index of `covers`.
+  std::vector<Cover> covers;
+
+  std::size_t size() const { return log_mean.size(); }
+};
+
+// The log locations of some policies, by the index of their cover.
+std::map<int, std::vector<double>> locations_by_cover(const Policies& policies,
+                                                      const Indices& members);
+
+// The factor grid, and the weights of the counts at each node of an axis of count means.
+class PolicyGrid {
+ public:
+  struct Count {
+    CountWeights weights;
+    std::vector<double> expected;  // On the excess grid.
+  };
+
+  PolicyGrid(const Model& model, const AmountMap& amounts, const Policies& policies,
+             const Indices& members, const Resolution& resolution, const Execution& execution);
+
+  LagrangeWeights mean_weights(std::size_t policy) const {
+    return count_axis_.at(policies_.log_mean[policy]);
+  }
+  ClaimLaw law(int cover, double log_location) const {
+    return {&amounts_, log_location, policies_.covers[cover]};
+  }
+
+  const Policies& policies() const { return policies_; }
+  const Resolution& resolution() const { return resolution_; }
+  const FactorGrid& factors() const { return factors_; }
+  const CountNodes& count_nodes() const { return *count_nodes_; }
+  const ExcessGrid& excess() const { return *excess_; }
+  const Count& count(int node) const { return counts_[node]; }
+
+ private:
+  double last_score_of_means(const Indices& members) const;
+  void weigh_counts(const Model& model, double last_score, const Execution& execution);
+
+  const AmountMap& amounts_;
+  const Policies& policies_;
+  Resolution resolution_;
+  Axis count_axis_;
+  FactorGrid factors_;
+  std::optional<CountNodes> count_nodes_;
+  std::optional<ExcessGrid> excess_;
+  std::vector<Count> counts_;
+};
+
+}  // namespace crm::aggregate
+
+#endif  // COPULACRM_CORE_AGGREGATE_POLICY_GRID_H_

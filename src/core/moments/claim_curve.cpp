@@ -1,0 +1,169 @@
+#include "core/moments/claim_curve.h"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+namespace crm {
+namespace {
+
+constexpr double kTableTolerance = 1e-12;
+constexpr int kMostSplits = 100;
+constexpr double kLastScore = 16384;
+// No amount that a double can hold lies further out in a tail that has a second moment or less.
+constexpr double kUsualScore = 64;
+// The probability above this normal score underflows.
+constexpr double kNeverScore = 39;
+constexpr double kLogHuge = 700;
+
+// The normal scores at which a table's first panels meet, on one side of zero.
+std::vector<double> outward_scores(const PiecewisePolynomial::Function& log_quantiles, double sign,
+                                   double last) {
+  NodeValues scores = {1, 2, 4, 6, 8, 12, 16, 24, 36, 64, 128, 256, 512, 1024, 4096, kLastScore};
+  const auto wanted = std::lower_bound(scores.begin(), scores.end() - 1, last) + 1;
+  std::fill(wanted, scores.end(), *(wanted - 1));
+  for (double& score : scores) score *= sign;
+  const NodeValues values = log_quantiles(scores);
+  std::vector<double> result;
+  for (int i = 0; i < wanted - scores.begin() && std::isfinite(values[i]); ++i) {
+    result.push_back(scores[i]);
+  }
+  return result;
+}
+
+}  // namespace
+
+PiecewisePolynomial log_amount_table(const PiecewisePolynomial::Function& log_quantiles,
+                                     const LatentAxis& axis, double tail_index, int order) {
+  // Under a power tail the integrand of a moment falls as exp(-(1 - order / index) z^2 / 2).
+  double last = kUsualScore;
+  for (int k = 1; k <= order && k < tail_index; ++k) {
+    last = std::max(last, std::sqrt(4 * kLogDepth / (1 - k / tail_index)));
+  }
+  std::vector<double> breaks = outward_scores(log_quantiles, -1, 36);
+  std::reverse(breaks.begin(), breaks.end());
+  const std::vector<double> upper = outward_scores(log_quantiles, 1, last);
+  if (upper.empty()) throw std::domain_error("the amounts have no finite quantiles");
+  breaks.push_back(0);
+  breaks.insert(breaks.end(), upper.begin(), upper.end());
+  for (double& score : breaks) score = axis.from_normal(score);
+
+  const auto by_latent = [&](NodeValues points) {
+    for (double& point : points) point = axis.to_normal(point);
+    return log_quantiles(points);
+  };
+  const auto excess = [&](const PiecewisePolynomial::Panel& panel) {
+    // Quantiles are found less precisely far out, where they also matter less.
+    const double z = axis.to_normal(panel.range.middle());
+    const double size = 1 + z * z + std::abs(panel.polynomial(0));
+    return panel.polynomial.error() / (kTableTolerance * size * (z < -8 ? 1e6 : 1));
+  };
+  return {by_latent, breaks, excess, kMostSplits};
+}
+
+PiecewisePolynomial log_amount_table(const AmountFamily& family, double log_location,
+                                     const LatentAxis& axis, int order) {
+  NodeValues log_locations;
+  log_locations.fill(log_location);
+  const auto log_quantiles = [&](const NodeValues& scores) {
+    NodeValues result;
+    family.log_quantiles(scores.size(), scores.data(), log_locations.data(), result.data());
+    return result;
+  };
+  return log_amount_table(log_quantiles, axis, family.tail_index(), order);
+}
+
+ClaimCurve::ClaimCurve(const PiecewisePolynomial& log_amounts, double shift, const Cover& cover,
+                       const LatentAxis& axis)
+    : log_amounts_(log_amounts),
+      shift_(shift),
+      cover_(cover),
+      log_share_(std::log(cover.claim_loss(1))),
+      axis_(axis) {
+  for (const double amount : {cover.deductible, cover.deductible + cover.limit}) {
+    if (amount == 0 || amount == kInfinity) continue;
+    const double latent = latent_of(amount);
+    // Told from the terms: rounding could leave a trace of loss at the kink itself.
+    const bool nothing_below =
+        cover.retained ? cover.deductible == 0 && cover.share == 1 : amount == cover.deductible;
+    if (nothing_below) {
+      first_loss_ = latent;
+    } else if (std::isfinite(latent)) {
+      kinks_.push_back(latent);
+    }
+  }
+  if (log_loss(log_amounts.range().upper) == -kInfinity) first_loss_ = kInfinity;
+  if (std::isfinite(first_loss_) && axis.to_normal(first_loss_) > kNeverScore) {
+    first_loss_ = kInfinity;
+  }
+}
+
+// By bisection of the table, so that a kink is exactly where log_loss() has it.
+double ClaimCurve::latent_of(double amount) const {
+  const double target = std::log(amount) - shift_;
+  Interval range = log_amounts_.range();
+  if (target <= log_amounts_(range.lower)) return -kInfinity;
+  if (target >= log_amounts_(range.upper)) return kInfinity;
+  while (range.half_width() > 1e-15 * (1 + std::abs(range.middle()))) {
+    (log_amounts_(range.middle()) < target ? range.lower : range.upper) = range.middle();
+  }
+  return range.upper;
+}
+
+double ClaimCurve::log_loss(double latent) const {
+  const double log_amount = log_amounts_(latent) + shift_;
+  if (!cover_.has_claim_terms()) return log_amount + log_share_;
+  if (log_amount < kLogHuge) {
+    // A small loss is in proportion to the amount, which could underflow.
+    const double raised = std::max(log_amount, -kLogHuge);
+    return std::log(cover_.claim_loss(std::exp(raised))) + (log_amount - raised);
+  }
+  // A huge one is flat, or in proportion again.
+  const double loss = cover_.claim_loss(std::exp(kLogHuge));
+  const bool grows = cover_.claim_loss(2 * std::exp(kLogHuge)) > loss;
+  return std::log(loss) + (grows ? log_amount - kLogHuge : 0);
+}
+
+ClaimCurve::Reach ClaimCurve::reach(int order) const {
+  double peak = -kInfinity;
+  double last = 0;
+  double z = std::max(axis_.to_normal(first_loss_), 0.0);
+  Reach result{0, 0};
+  // The integrand can rise again after a flat stretch, so the search passes every kink.
+  const double last_kink = kinks_.empty() ? 0 : kinks_.back();
+  for (double latent = 0; latent < log_amounts_.range().upper;) {
+    z += 0.25 + z / 32;
+    latent = std::min(axis_.from_normal(z), log_amounts_.range().upper);
+    const double value = order * log_loss(latent) + normal_log_density(axis_.to_normal(latent));
+    if (last >= peak - kLogDepth) result.score = z;
+    peak = std::max(peak, value);
+    last = value;
+    if (value < peak - kLogDepth && latent > last_kink) return result;
+  }
+  result.error = std::exp(last - peak);
+  return result;
+}
+
+template <typename LogValue>
+double ClaimCurve::log_expectation(const LatentLaw& law, const LogValue& log_value) const {
+  IntegrandShape shape = law.shape();
+  shape.lower = first_loss_;
+  shape.anchors.insert(shape.anchors.end(), kinks_.begin(), kinks_.end());
+  const auto log_integrand = [&](PanelPoints& points) {
+    for (double& point : points) point = log_value(point) + law.log_density(point);
+  };
+  return log_integral(log_integrand, shape);
+}
+
+double ClaimCurve::log_moment(const LatentLaw& law, int order) const {
+  return log_expectation(law, [&](double latent) { return order * log_loss(latent); });
+}
+
+double ClaimCurve::log_product(const LatentLaw& law, double correlation) const {
+  if (correlation == 0 && !axis_.is_student()) return 2 * log_moment(law, 1);
+  return log_expectation(law, [&](double latent) {
+    return log_loss(latent) + log_moment(law.given(latent, correlation), 1);
+  });
+}
+
+}  // namespace crm

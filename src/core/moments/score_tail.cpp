@@ -1,0 +1,108 @@
+#include "core/moments/score_tail.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace crm {
+namespace {
+
+constexpr double kMeanTolerance = 3e-8;
+constexpr double kDensityTolerance = 1e-12;
+constexpr int kMostMeanSplits = 60;
+constexpr int kMostDensitySplits = 400;
+
+// The scores of the count that matter, when those of a claim do up to `reach`.
+Interval count_range(double reach, double rho1, const LatentAxis& axis) {
+  const double usual = std::sqrt(2 * kLogDepth);
+  reach = std::max(reach, usual);
+  // Under the t copula a large claim comes with a count from either tail.
+  if (axis.is_student()) return {-reach, reach};
+  return {-std::min(reach, usual + std::max(-rho1, 0.0) * reach),
+          std::min(reach, usual + std::max(rho1, 0.0) * reach)};
+}
+
+// Zero, the ends, and between them the powers of `ratio` on either side.
+std::vector<double> graded_breaks(Interval range, double ratio) {
+  std::vector<double> breaks = {range.lower, 0, range.upper};
+  for (double size = ratio; 1.5 * size < std::max(-range.lower, range.upper); size *= ratio) {
+    if (1.5 * size < -range.lower) breaks.push_back(-size);
+    if (1.5 * size < range.upper) breaks.push_back(size);
+  }
+  std::sort(breaks.begin(), breaks.end());
+  return breaks;
+}
+
+double peak_log_density(const NodeValues& scores, const NodeValues& log_means) {
+  double peak = -kInfinity;
+  for (int i = 0; i < kChebyshevOrder; ++i) {
+    peak = std::max(peak, log_means[i] + normal_log_density(scores[i]));
+  }
+  return peak;
+}
+
+}  // namespace
+
+ScoreTail::ScoreTail(const std::function<double(const LatentLaw&)>& log_mean,
+                     const ClaimCurve& curve, int order, double rho1, const Execution& execution) {
+  const LatentAxis& axis = curve.axis();
+  const LatentLaw margin(axis);
+  const bool constant = rho1 == 0 && !axis.is_student();
+  const double unconditional = constant ? log_mean(margin) : 0;
+  const auto log_means = [&](const NodeValues& scores) {
+    NodeValues result;
+    result.fill(unconditional);
+    parallel_for(constant ? 0 : scores.size(), execution, [&](std::size_t i) {
+      result[i] = log_mean(margin.given(axis.from_normal(scores[i]), rho1));
+    });
+    log_unit_ = std::max(log_unit_, peak_log_density(scores, result));
+    return result;
+  };
+  // A panel that holds little may be less precise, but not so wrong that it seems to hold more.
+  const auto excess = [this](const PiecewisePolynomial::Panel& panel) {
+    const double error = panel.polynomial.error();
+    const double log_share = peak_log_density(panel.range.nodes(), panel.values) - log_unit_;
+    return error * std::exp(10 * error + log_share / 2) / kMeanTolerance;
+  };
+  const ClaimCurve::Reach reach = curve.reach(order);
+  const std::vector<double> breaks = graded_breaks(count_range(reach.score, rho1, axis), 4);
+  // No refinement mends a table of amounts that ends far too early.
+  const PiecewisePolynomial table(log_means, breaks, excess,
+                                  reach.error < 1e-3 ? kMostMeanSplits : 0);
+  integrate(table);
+  error_ = reach.error + table.excess() * kMeanTolerance + density_.excess() * kDensityTolerance;
+}
+
+void ScoreTail::integrate(const PiecewisePolynomial& log_means) {
+  const auto density = [&](NodeValues scores) {
+    for (double& z : scores) z = std::exp(log_means(z) + normal_log_density(z) - log_unit_);
+    return scores;
+  };
+  const auto excess = [](const PiecewisePolynomial::Panel& panel) {
+    const double peak = *std::max_element(panel.values.begin(), panel.values.end());
+    const double rounding = 1 + panel.range.middle() * panel.range.middle() / 100;
+    return panel.polynomial.error() / (kDensityTolerance * rounding * std::sqrt(peak + 1e-16));
+  };
+  density_ = PiecewisePolynomial(density, log_means.breaks(), excess, kMostDensitySplits);
+  const auto& panels = density_.panels();
+  within_.resize(panels.size());
+  above_.assign(panels.size() + 1, 0);
+  for (std::size_t i = panels.size(); i-- > 0;) {
+    within_[i] = panels[i].polynomial.integral_above();
+    above_[i] = above_[i + 1] + panels[i].range.half_width() * within_[i](-1);
+  }
+}
+
+double ScoreTail::operator()(double score) const {
+  if (score <= density_.range().lower) return total();
+  if (score >= reach()) return 0;
+  const std::size_t i = density_.panel_of(score);
+  const Interval& range = density_.panels()[i].range;
+  return above_[i + 1] + range.half_width() * within_[i](range.position(score));
+}
+
+ScoreTail moment_tail(const ClaimCurve& curve, int order, double rho1) {
+  const auto log_mean = [&](const LatentLaw& law) { return curve.log_moment(law, order); };
+  return {log_mean, curve, order, rho1, Execution()};
+}
+
+}  // namespace crm
