@@ -2,9 +2,8 @@
 
 # Numbers that sort as the values of `claim_order` do.
 claim_times <- function(x) {
-  if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
-  if (is.ordered(x) || inherits(x, c("Date", "POSIXct", "difftime"))) {
-    return(as.double(unclass(x)))
+  if (is.ordered(x) || inherits(x, c("Date", "POSIXt", "difftime"))) {
+    return(as.double(x))
   }
   if (is.character(x) || is.factor(x)) {
     x <- quick_as_factor(c(x))
@@ -40,9 +39,7 @@ reconcile_claims <- function(intake, mismatch) {
   intake$claims <- without_placeholders(intake, counted)
   check_amounts(intake)
   given <- tabulate(intake$claims$owner, n)
-  if (nrow(intake$claims) > max_claims_per_policy) {
-    check_claim_limit(given, function(rows) describe_policies(intake, rows))
-  }
+  check_claim_limit(given, function(rows) describe_policies(intake, rows))
   intake$mismatched <- 0L
   if (!is.null(intake$count) && !identical(intake$count, given)) {
     differing <- which(intake$count != given | is.na(intake$count))
@@ -69,7 +66,8 @@ without_placeholders <- function(intake, counted) {
   blank <- is.na(claims$amount)
   if (intake$layout == "matrix") {
     # A gap is an unknown amount only where the count calls for one.
-    if (counted) blank <- blank & (tabulate(owner[!blank], length(intake$count)) >= intake$count)[owner]
+    known <- tabulate(owner[!blank], nrow(intake$table))
+    if (counted) blank <- blank & (known >= intake$count)[owner]
   } else {
     if (zero_is_blank) blank[which(claims$amount == 0 & intake$count[owner] == 0L)] <- TRUE
     blank <- blank & tabulate(owner)[owner] == 1L
@@ -79,7 +77,7 @@ without_placeholders <- function(intake, counted) {
 
 check_amounts <- function(intake) {
   amount <- intake$claims$amount
-  bad <- if (!all_within(amount, .Machine$double.xmin)) which(amount <= 0 | is.infinite(amount))
+  bad <- if (!all_positive(amount)) which(amount <= 0 | is.infinite(amount))
   if (length(bad)) {
     stop_crm(
       "bad_amount",
@@ -93,18 +91,17 @@ check_amounts <- function(intake) {
 }
 
 check_not_totals <- function(intake, given, mismatch) {
-  if (intake$layout == "vector" || (mismatch == "error" && max(given) == 1L)) {
-    rows <- which(intake$count > 1L & given == 1L)
-    if (length(rows)) {
-      stop_crm(
-        c("totals", "mismatch"),
-        "{.var {intake$amount_name}} has one amount a policy, but the count exceeds 1 for",
-        "{describe_policies(intake, rows)}.",
-        "It looks like a total or an average, which crm_average() fits. This model needs every",
-        "claim's amount: in a list column, in {.arg claims}, or in a row a claim with {.arg by}.",
-        if (intake$layout != "vector") "If the other amounts are unknown, set mismatch = \"keep\"."
-      )
-    }
+  one_each <- intake$layout == "vector" || (mismatch == "error" && max(given) == 1L)
+  rows <- if (one_each) which(intake$count > 1L & given == 1L)
+  if (length(rows)) {
+    stop_crm(
+      c("totals", "mismatch"),
+      "{.var {intake$amount_name}} has one amount a policy, but the count exceeds 1 for",
+      "{describe_policies(intake, rows)}.",
+      "It looks like a total or an average, which crm_average() fits. This model needs every",
+      "claim's amount: in a list column, in {.arg claims}, or in a row a claim with {.arg by}.",
+      if (intake$layout != "vector") "If the other amounts are unknown, set mismatch = \"keep\"."
+    )
   }
 }
 

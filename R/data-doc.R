@@ -25,8 +25,8 @@
 #'
 #' A policy's claims are taken in row order, or sorted by `claim_order`: numbers, dates, times, an
 #' ordered factor, or ISO text such as `"2020-12-31"`. Ties stay in row order. With a row a policy,
-#' `claim_order` is a list column or a `cbind()` like the amounts. The order matters only to the
-#' autoregressive structures.
+#' `claim_order` is a list column or a `cbind()` like the amounts. The order matters only when
+#' `correlation` is `"ar1"` or `"conditional_ar1"`, under which neighbouring claims are most alike.
 #'
 #' @section Covariates:
 #' Covariates, `exposure`, `weights`, `subset` and the limits belong to the policy, so they cannot
@@ -35,16 +35,19 @@
 #' stands for every column except the responses, the keys, and those named in `exposure`,
 #' `weights`, `claim_order`, `censored_at` or `truncated_at`.
 #'
-#' Terms that learn from the data, such as `poly(age, 2)`, `scale(age)`, `cut(age, 4)` or
-#' `I(age - mean(age))`, learn from every policy in `data`, before `subset` and `na.action`. The
+#' Terms whose definition depends on the data, such as `poly(age, 2)`, `scale(age)`, `cut(age, 4)`
+#' or `I(age - mean(age))`, learn from every policy in `data`, before `subset` and `na.action`. The
 #' model keeps what they learnt, along with its levels and contrasts. A term that cannot be
 #' computed for one row alone, such as `rank(age)`, can be fitted but not predicted for new rows.
 #'
 #' @section When counts and claims disagree:
+#' A policy's count may differ from the number of amounts given for it, as when some claims are
+#' still open. The argument `mismatch` says which of the two to believe.
+#'
 #' | `mismatch` | Count | Amounts that are absent or `NA` | Claims with no policy |
 #' |---|---|---|---|
 #' | `"error"` | must equal the number of amounts | an error | an error |
-#' | `"keep"` | as given | unknown, and integrated out | dropped, with a warning |
+#' | `"keep"` | as given | counted, as claims of unknown size | dropped, with a warning |
 #' | `"recount"` | the number of amounts | `NA` is an error | dropped, with a warning |
 #'
 #' `"keep"` assumes that whether an amount is known does not depend on its size. Amounts must be

@@ -17,10 +17,10 @@ formula_columns <- function(formula, table, arg) {
   })
 }
 
-# The groups of equal rows, in order: their `labels` as a table, and each policy's `code`.
+# The groups of equal rows, in order: their `labels` as a table, and each policy's `code`. NULL if
+# there are more than `most`.
 sorted_groups <- function(columns, n, most) {
-  found <- if (length(columns)) group_rows(unname(columns), n)
-  found <- found %||% list(index = rep(1L, n), first = 1L)
+  found <- group_rows(columns, n)
   if (length(found$first) > most) {
     return(NULL)
   }

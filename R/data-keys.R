@@ -75,19 +75,16 @@ check_keys_present <- function(keys, arg) {
 # `index` numbers the policies' keys by first appearance.
 check_keys_unique <- function(index, keys) {
   n <- length(keys[[1L]])
-  if (n > 0L && index[n] != n) {
-    stop_repeated_keys(which(duplicated(index[seq_len(n)])), keys)
+  rows <- if (n > 0L && index[n] != n) which(duplicated(index[seq_len(n)]))
+  if (length(rows)) {
+    stop_crm(
+      "bad_key",
+      "{.arg data} must have one row a policy, but keys recur in {count_of(length(rows), 'row')}:",
+      "{describe_rows(rows, 'data')}; {describe_keys(keys, rows)}.",
+      "If a policy has a row for each period, add the period to {.arg by}. Otherwise combine its",
+      "rows: no setting of {.arg mismatch} can tell which of them a claim belongs to."
+    )
   }
-}
-
-stop_repeated_keys <- function(rows, keys) {
-  stop_crm(
-    "bad_key",
-    "{.arg data} must have one row a policy, but keys recur in {count_of(length(rows), 'row')}:",
-    "{describe_rows(rows, 'data')}; {describe_keys(keys, rows)}.",
-    "If a policy has a row for each period, add the period to {.arg by}. Otherwise combine its",
-    "rows: no setting of {.arg mismatch} can tell which of them a claim belongs to."
-  )
 }
 
 # The policy row of each claim, or NA.
@@ -114,10 +111,7 @@ match_equal_keys <- function(keys, claim_keys) {
 # Columns on which the two keys, one above the other, are equal where they mean the same. When only
 # one is text, it is compared as a number where it is one, so that "007" matches 7.
 stack_keys <- function(x, y) {
-  if (is.character(x) == is.character(y) || !length(y)) {
-    return(list(if (length(y)) c(x, y) else x))
-  }
-  Map(c, split_key(x), split_key(y))
+  if (is.character(x) == is.character(y)) list(c(x, y)) else Map(c, split_key(x), split_key(y))
 }
 
 split_key <- function(x) {
@@ -137,6 +131,7 @@ split_key <- function(x) {
 describe_keys <- function(keys, rows) {
   keys <- lapply(keys, `[`, rows)
   distinct <- group_rows(keys, length(rows))$first
+  # Only the labels that first_few() shows are written, since there may be millions.
   shown <- lapply(keys, function(x) vapply(x[utils::head(distinct, 5L)], describe_value, ""))
   labels <- character(length(distinct))
   labels[seq_along(shown[[1L]])] <- do.call(paste, c(unname(shown), sep = "/"))

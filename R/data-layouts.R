@@ -1,4 +1,4 @@
-# Each layout is brought to one form, the intake:
+# Each layout is brought to one form, the intake, which holds the data while they are checked:
 #   table      one row a policy
 #   claims     a table of `amount`, `owner` (the policy, ascending), `row` (in the user's table) and
 #              perhaps `order`
@@ -112,8 +112,8 @@ matrix_claims <- function(amounts, order) {
     last[!is.na(amounts[, j])] <- j
   }
   owner <- rep.int(seq_along(last), last)
-  cells <- owner + (sequence(last) - 1) * nrow(amounts)
-  new_claims(amounts[cells], owner, owner, if (!is.null(order)) claim_times(order[cells]))
+  entries <- owner + (sequence(last) - 1) * nrow(amounts)
+  new_claims(amounts[entries], owner, owner, if (!is.null(order)) claim_times(order[entries]))
 }
 
 stop_order_shape <- function() {
@@ -146,11 +146,13 @@ read_two_tables <- function(intake, claims, by, plan, mismatch) {
   order <- if (!is.null(plan$order)) evaluate_in(plan$order, claims, plan$env, "claims")
   orphans <- which(is.na(owner))
   if (length(orphans)) {
-    report_orphans(orphans, sum(as.double(amounts[orphans]), na.rm = TRUE), claim_keys, mismatch)
+    total <- round(sum(as.double(amounts[orphans]), na.rm = TRUE), 2L)
+    report_orphans(orphans, total, claim_keys, mismatch)
   }
   rows <- which(!is.na(owner))
   intake$orphans <- length(orphans)
-  intake$claims <- new_claims(amounts[rows], owner[rows], rows, row_times(order, nrow(claims))[rows])
+  times <- row_times(order, nrow(claims))
+  intake$claims <- new_claims(amounts[rows], owner[rows], rows, times[rows])
   intake
 }
 
@@ -181,10 +183,7 @@ report_orphans <- function(rows, total, keys, mismatch) {
   }
   warn_crm(
     "orphan_claims",
-    paste(
-      "Dropped {count_of(length(rows), 'claim')} with no policy,",
-      "summing to {format_count(round(total, 2L))}:"
-    ),
+    "Dropped {count_of(length(rows), 'claim')} with no policy, summing to {format_count(total)}:",
     which_claims
   )
 }
@@ -197,12 +196,18 @@ read_joined <- function(intake, amounts, order, plan) {
   earlier <- groups$first[groups$index[later]]
   varying <- lapply(table, function(x) later[rows_differ(x, later, earlier)])
   for (name in intersect(plan$policy_inputs, names(table)[lengths(varying) > 0L])) {
-    stop_varying(name, groups$first[unique(groups$index[varying[[name]]])], intake$keys)
+    rows <- groups$first[unique(groups$index[varying[[name]]])]
+    stop_crm(
+      "claim_covariate",
+      "{.var {name}} must belong to the policy, but it varies among the rows of",
+      paste0(count_of(length(rows), "policy", "policies"), ": {describe_keys(intake$keys, rows)}."),
+      "Give it one value a policy, leave it out of the model, or add the period to {.arg by}."
+    )
   }
   if (!is.null(intake$selection)) {
-    selected <- if (is.logical(intake$selection)) intake$selection else seq_len(n) %in% intake$selection
-    split <- later[rows_differ(selected, later, earlier)]
-    check_policy_subset(plan, split, intake$keys)
+    selected <- intake$selection
+    if (!is.logical(selected)) selected <- seq_len(n) %in% selected
+    check_policy_subset(plan, later[rows_differ(selected, later, earlier)], intake$keys)
     intake$selection <- selected[groups$first]
   }
   intake$layout <- "joined"
@@ -222,15 +227,6 @@ rows_differ <- function(x, a, b) {
   }
   index <- group_rows(list(both), 2L * length(a))$index
   index[seq_along(a)] != index[length(a) + seq_along(a)]
-}
-
-stop_varying <- function(name, rows, keys) {
-  stop_crm(
-    "claim_covariate",
-    "{.var {name}} must belong to the policy, but it varies among the rows of",
-    "{count_of(length(rows), 'policy', 'policies')}: {describe_keys(keys, rows)}.",
-    "Give it one value a policy, leave it out of the model, or add the period to {.arg by}."
-  )
 }
 
 check_policy_subset <- function(plan, split, keys) {

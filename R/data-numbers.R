@@ -2,6 +2,9 @@
 
 max_claims_per_policy <- 1e6
 
+# A count this close to a whole number is one, such as a rate multiplied back by its exposure.
+count_tolerance <- 1e-8
+
 # A bare integer or double vector from any numeric storage. `name` is the user's expression.
 as_numbers <- function(x, name, logical = FALSE) {
   if (inherits(x, "integer64")) {
@@ -31,10 +34,7 @@ stop_text_numbers <- function(x, name) {
     "not_numeric",
     "{.var {name}} must hold numbers, but arrived as {if (is.factor(x)) 'a factor' else 'text'}.",
     if (length(odd)) {
-      paste(
-        "R cannot read {count_of(length(odd), 'value')} in it:",
-        "{describe_value(unique(text[odd]))}."
-      )
+      "R cannot read {count_of(length(odd), 'value')} in it: {describe_value(unique(text[odd]))}."
     } else {
       "It has values such as {describe_value(utils::head(text[!is.na(text)], 3L))}."
     },
@@ -67,6 +67,8 @@ all_within <- function(x, lower, upper = .Machine$double.xmax) {
   core_all_within(x, lower, upper)
 }
 
+all_positive <- function(x) all_within(x, .Machine$double.xmin)
+
 # The counts as integers. `where` describes the policies at given positions.
 check_counts <- function(count, name, where) {
   count <- integer_if_whole(count)
@@ -74,7 +76,7 @@ check_counts <- function(count, name, where) {
     return(count)
   }
   whole <- round(count)
-  bad <- which(whole < 0 | is.infinite(count) | abs(count - whole) > 1e-8)
+  bad <- which(whole < 0 | is.infinite(count) | abs(count - whole) > count_tolerance)
   if (length(bad)) {
     stop_crm(
       "bad_count",

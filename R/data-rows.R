@@ -5,9 +5,12 @@ policy_rows <- function(intake, positions) {
   if (is.null(intake[["rows"]])) positions else intake$rows[positions]
 }
 
-# "2 policies (rows 3, 8 of `data`; policy 12, 15)".
 describe_policies <- function(intake, positions) {
-  rows <- policy_rows(intake, positions)
+  describe_policy_rows(intake, policy_rows(intake, positions))
+}
+
+# "2 policies (rows 3, 8 of `data`; policy 12, 15)".
+describe_policy_rows <- function(intake, rows) {
   places <- c(
     describe_rows(if (is.null(intake$first_rows)) rows else intake$first_rows[rows], "data"),
     if (!is.null(intake$keys)) describe_keys(intake$keys, rows)
@@ -64,7 +67,7 @@ check_selection <- function(selection, n) {
   )
 }
 
-# A policy for which `subset` is NA stays for now, as one with a missing value.
+# A policy for which `subset` is NA stays at this step, as one with a missing value.
 apply_selection <- function(intake) {
   selection <- intake$selection
   if (is.null(selection)) {
@@ -76,7 +79,7 @@ apply_selection <- function(intake) {
 }
 
 zero_rows <- function(x) {
-  if (!all_within(x, .Machine$double.xmin)) which(x == 0)
+  if (!all_positive(x)) which(x == 0)
 }
 
 # "omit" or "exclude", if `na_action` removes the incomplete policies.
@@ -117,6 +120,7 @@ drop_zero_exposure <- function(intake) {
     )
   }
   intake$zero_exposure_rows <- as.integer(policy_rows(intake, idle))
+  intake$dropped[["zero_exposure"]] <- length(idle)
   drop_policies(intake, idle)
 }
 

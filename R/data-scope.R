@@ -173,7 +173,7 @@ add_input <- function(scope, value, name) {
 }
 
 unused_name <- function(name, taken) {
-  if (name %in% taken) make.unique(c(unique(taken), name))[length(unique(taken)) + 1L] else name
+  if (name %in% taken) utils::tail(make.unique(c(unique(taken), name)), 1L) else name
 }
 
 # The columns that bound expressions read.

@@ -142,11 +142,13 @@ finish_terms <- function(terms, variables, env) {
   structure(terms, predvars = predvars, dataClasses = classes, .Environment = env)
 }
 
-# Small objects stay even when their values have been written into the calls, for update().
+# Objects of up to this many values, such as knots, stay for update() even if no call needs them.
+most_kept_values <- 100L
+
 drop_large_unused <- function(env, exprs) {
   for (name in names(env)) {
     value <- env[[name]]
-    small <- is.function(value) || (is.atomic(value) && length(value) <= 100L)
+    small <- is.function(value) || (is.atomic(value) && length(value) <= most_kept_values)
     if (!small && !name %in% unlist(lapply(exprs, free_names))) {
       rm(list = name, envir = env)
     }

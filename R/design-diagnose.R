@@ -2,22 +2,18 @@
 # with those of the choices that reading made, for the summary.
 diagnose_portfolio <- function(portfolio, zero_truncated) {
   notes <- collect_notes({
-    if (!zero_truncated) diagnose_no_zeros(portfolio$count)
+    if (!zero_truncated && all_within(portfolio$count, 1)) {
+      warn_crm(
+        "no_zero_counts",
+        "Every policy has a claim, but the count model allows policies without one.",
+        "Set zero_truncated = TRUE if the data hold only policies with claims, or add the others."
+      )
+    }
     diagnose_levels(portfolio)
     diagnose_single_amounts(portfolio)
     diagnose_ties(portfolio)
   })
   c(notes, reading_notes(portfolio))
-}
-
-diagnose_no_zeros <- function(count) {
-  if (all_within(count, 1)) {
-    warn_crm(
-      "no_zero_counts",
-      "Every policy has a claim, but the count model allows policies without one.",
-      "Set zero_truncated = TRUE if the data hold only policies with claims, or add the others."
-    )
-  }
 }
 
 diagnose_levels <- function(portfolio) {
@@ -82,6 +78,7 @@ diagnose_labels <- function(name, levels) {
   }
   numeric <- grepl("^[-$\u00a3\u20ac]*[0-9][0-9,.' ]*[%\u20ac]?$", trimmed)
   unreadable <- trimmed[!grepl("^-?[0-9]*[.]?[0-9]*$", trimmed)]
+  # Up to ten levels may be codes, and a fifth of a misread column may be words such as "n/a".
   if (length(levels) > 10L && mean(numeric) > 0.8 && length(unreadable)) {
     warn_crm(
       "suspect_level",
@@ -92,7 +89,8 @@ diagnose_labels <- function(name, levels) {
   }
 }
 
-# Under mismatch = "keep", totals would pass for first claims whose successors are unknown.
+# Under mismatch = "keep", totals would pass for first claims whose successors are unknown. Fewer
+# than five such policies may be chance.
 diagnose_single_amounts <- function(portfolio) {
   owner <- portfolio$owner
   if (portfolio$mismatched == 0L || is.unsorted(owner, strictly = TRUE)) {
@@ -129,23 +127,24 @@ diagnose_ties <- function(portfolio) {
   }
   flat <- which(ties >= max(10, 0.05 * length(amounts)))
   if (length(flat)) {
-    inform_flat_amounts(values[flat[order(-ties[flat])]], sum(ties[flat]), length(amounts))
+    tied <- sum(ties[flat])
+    values <- values[flat[order(-ties[flat])]]
+    inform_crm(
+      "tied_amounts",
+      paste0(
+        "{format_count(tied)} amounts (", round(100 * tied / length(amounts)),
+        "%) are tied at {first_few(values)}."
+      ),
+      "These look like flat settlements, which a continuous distribution describes only roughly."
+    )
   }
 }
 
-inform_flat_amounts <- function(values, ties, total) {
-  inform_crm(
-    "tied_amounts",
-    "{format_count(ties)} amounts ({round(100 * ties / total)}%) are tied at {first_few(values)}.",
-    "These look like flat settlements, which a continuous distribution describes only roughly."
-  )
-}
-
 reading_notes <- function(portfolio) {
-  policies <- if (portfolio$mismatched > 0L) count_of(portfolio$mismatched, "policy", "policies")
+  outcome <- c(keep = "The counts were kept.", recount = "The claims were recounted.")
   c(
-    if (!is.null(policies)) {
-      outcome <- c(keep = "The counts were kept.", recount = "The claims were recounted.")
+    if (portfolio$mismatched > 0L) {
+      policies <- count_of(portfolio$mismatched, "policy", "policies")
       paste0("Count and amounts disagree for ", policies, ". ", outcome[portfolio$mismatch])
     },
     if (portfolio$above_cap > 0L) {

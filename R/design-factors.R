@@ -1,5 +1,6 @@
 # Factors, text and logicals as covariates: their levels and contrasts.
 
+# A factor of more levels is almost surely a key, and its contrast matrix would take 200 MB.
 max_levels <- 5000L
 
 is_categorical <- function(x) is.factor(x) || is.character(x) || is.logical(x)
@@ -60,7 +61,7 @@ learn_contrasts <- function(x, levels, name) {
     contrasts <- NULL
   }
   defaults <- as.character(getOption("contrasts", c("contr.treatment", "contr.poly")))
-  contrasts <- contrasts %||% defaults[1L + is.ordered(x)]
+  contrasts <- contrasts %||% if (is.ordered(x)) defaults[2L] else defaults[1L]
   if (!is.character(contrasts)) {
     return(as.matrix(contrasts))
   }

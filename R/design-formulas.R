@@ -39,11 +39,8 @@ response_names <- function(blueprint) {
 # How to read a response from a table with these `columns`. Simulated data hold a response such as
 # cbind(a, b) in one column of that name.
 response_in <- function(response, columns) {
-  if (is.call(response) && deparse1(response) %in% columns) {
-    as.symbol(deparse1(response))
-  } else {
-    response
-  }
+  stored <- is.call(response) && deparse1(response) %in% columns
+  if (stored) as.symbol(deparse1(response)) else response
 }
 
 # The response-free terms of `formula`, in which `.` stands for the columns named `dot`.

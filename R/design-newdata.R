@@ -11,13 +11,8 @@ read_newdata <- function(blueprint, newdata, limits = FALSE, arg = "newdata") {
   check_limits(columns$censored_at, columns$truncated_at, where)
   check_finite_covariates(values, blueprint, table, where)
   warn_undefined_covariates(values, blueprint, table, where)
-  c(
-    list(
-      n = n, frames = model_frames(blueprint, values, n, where),
-      missing = incomplete_rows(c(values, columns))
-    ),
-    columns
-  )
+  frames <- model_frames(blueprint, values, n, where)
+  c(list(n = n, frames = frames, missing = incomplete_rows(c(values, columns))), columns)
 }
 
 # The covariates of `table`, computed as they were for the first data.

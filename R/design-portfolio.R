@@ -37,11 +37,11 @@ read_portfolio <- function(formulas, data, claims = NULL, by = NULL, columns = l
   learnt <- learn_blueprint(blueprint, scope)
   intake$table <- scope$table
   intake <- c(intake, list(values = learnt$values), learnt$columns)
-  intake <- settle_intake(intake, learnt$blueprint, plan, na_action, mismatch, zero_truncated, reconcile)
+  intake <- settle_intake(
+    intake, learnt$blueprint, plan, na_action, mismatch, zero_truncated, reconcile
+  )
   check_can_be_fitted(intake)
-  if (length(intake$zero_exposure_rows)) {
-    inform_zero_exposure(intake)
-  }
+  inform_zero_exposure(intake)
   new_portfolio(intake, finish_blueprint(learnt$blueprint, intake$values, intake$table))
 }
 
@@ -62,10 +62,13 @@ score_portfolio <- function(blueprint, data, claims = NULL, by = NULL, columns =
   intake <- read_layout(scope$table, claims, by %||% blueprint$by, plan, mismatch, is.null(by))
   intake$values <- repeat_covariates(blueprint, intake$table, "data")
   intake <- c(intake, repeat_columns(scoring, policy_columns, intake$table, "data"))
-  intake <- settle_intake(intake, blueprint, plan, stats::na.exclude, mismatch, zero_truncated, reconcile)
+  intake <- settle_intake(
+    intake, blueprint, plan, "na.exclude", mismatch, zero_truncated, reconcile
+  )
   new_portfolio(intake, blueprint)
 }
 
+# Reads the counts, leaves policies out, and checks the claims and limits of those that remain.
 settle_intake <- function(intake, blueprint, plan, na_action, mismatch, zero_truncated, reconcile) {
   intake$n_policies <- nrow(intake$table)
   intake$on_mismatch <- mismatch
@@ -107,11 +110,13 @@ check_can_be_fitted <- function(intake) {
 }
 
 inform_zero_exposure <- function(intake) {
-  intake$rows <- intake$zero_exposure_rows
-  inform_crm(
-    "zero_exposure",
-    "Left out, with zero exposure and no claims: {describe_policies(intake, seq_along(intake$rows))}."
-  )
+  rows <- intake$zero_exposure_rows
+  if (length(rows)) {
+    inform_crm(
+      "zero_exposure",
+      "Left out, with zero exposure and no claims: {describe_policy_rows(intake, rows)}."
+    )
+  }
 }
 
 new_portfolio <- function(intake, blueprint) {
@@ -123,11 +128,10 @@ new_portfolio <- function(intake, blueprint) {
       count = intake$count, exposure = intake$exposure, weights = intake$weights,
       censored_at = intake$censored_at, truncated_at = intake$truncated_at,
       amounts = intake$claims$amount, owner = intake$claims$owner,
-      n_policies = intake$n_policies, rows = intake[["rows"]], zero_weight_rows = intake$zero_weight_rows,
-      zero_exposure_rows = intake$zero_exposure_rows, na_action = na_action_record(intake),
-      dropped = c(
-        intake$dropped, zero_exposure = length(intake$zero_exposure_rows), orphan_claims = intake$orphans
-      ),
+      n_policies = intake$n_policies, rows = intake[["rows"]],
+      zero_weight_rows = intake$zero_weight_rows, zero_exposure_rows = intake$zero_exposure_rows,
+      na_action = na_action_record(intake),
+      dropped = c(intake$dropped, orphan_claims = intake$orphans),
       mismatch = intake$on_mismatch, mismatched = intake$mismatched, above_cap = intake$above_cap
     ),
     class = "crm_policies"
@@ -178,14 +182,12 @@ select_policies <- function(intake, blueprint, na_action, mismatch) {
   intake <- apply_selection(intake)
   where <- function(positions) describe_policies(intake, positions)
   check_not_negative(intake$weights, "weights", where)
-  needed <- c(
-    intake$values, list(exposure = intake$exposure, weights = intake$weights, subset = intake$selection)
-  )
+  given <- list(exposure = intake$exposure, weights = intake$weights, subset = intake$selection)
+  needed <- c(intake$values, given)
   if (mismatch != "recount") needed[intake$freq_name] <- list(intake$count)
   needed <- Filter(has_missing, needed)
   missing <- incomplete_rows(needed)
-  weightless <- zero_rows(intake$weights)
-  weightless <- weightless[!weightless %in% missing]
+  weightless <- setdiff(zero_rows(intake$weights), missing)
   unused <- c(weightless, zero_rows(intake$exposure))
   check_finite_covariates(intake$values, blueprint, intake$table, where, exempt = unused)
   intake$na_class <- na_action_class(na_action, needed, missing, where)

@@ -27,7 +27,7 @@
 #'   `cgroup`.
 #' @param cover A string: the claims to keep, `"liability"` as in the paper or `"injury"`
 #'   (personal injury protection).
-#' @param before A date, or its text: later accidents, and those on that day, are left out.
+#' @param before A date, or text such as `"2008-01-01"`. Accidents from that day on are left out.
 #' @param minimum A number, zero or more: amounts up to it are left out. Ferreira and Minikel use
 #'   50.
 #' @return A list of

@@ -1,12 +1,13 @@
 #' What dependence does to premium and capital
 #'
-#' Sets a model beside its independent counterpart: the premium, VaR and TVaR of each group of
-#' policies under both, and the change from one to the other.
+#' Shows how much the premium, value at risk (VaR) and tail value at risk (TVaR) of each group of
+#' policies change when counts and amounts are allowed to depend on each other. Each figure is
+#' given under the model and under its independent counterpart.
 #'
-#' For a fit, the counterpart is refitted to the same data with `copula = "independence"`. Its
-#' margins move to suit, so the table shows what you would have concluded by ignoring the
-#' dependence. For a model from [crm_model()] it has the same margins, so the table shows the
-#' dependence alone.
+#' For a fit, the counterpart is fitted to the same data with `copula = "independence"`. Its
+#' frequency and severity coefficients are estimated afresh, so the table shows what you would have
+#' concluded by ignoring the dependence. For a model from [crm_model()] the counterpart keeps those
+#' coefficients, so the table shows the effect of the dependence alone.
 #'
 #' @inheritParams crm_moments
 #' @param by The groups: a character vector of column names, or a one-sided formula such as
@@ -33,10 +34,12 @@
 #'   | `premium_independent` | under the counterpart |
 #'   | `premium_change` | their ratio less 1, so 0.05 is 5% more |
 #'
-#'   `VaR_error` and `TVaR_error` are the numerical or standard errors of the two figures, summed,
-#'   on the scale of the change. They leave out the uncertainty of the estimates: see
-#'   [crm_test_dependence()] for that. The last column, `method`, is `"simulation"` if any figure of
-#'   the row was simulated. `plot()` returns the table invisibly.
+#'   `VaR_error` and `TVaR_error` say how far the change may be off because the two figures were
+#'   computed numerically or simulated: 0.001 is a tenth of a percentage point. They leave out the
+#'   uncertainty of the estimates: see [crm_test_dependence()] for that. The last column, `method`,
+#'   is `"simulation"` if any figure of the row was simulated.
+#'
+#'   `plot()` returns the table invisibly.
 #' @examples
 #' model <- massachusetts_model()
 #' effect <- crm_effect(model, by = "class")
@@ -56,7 +59,7 @@ crm_effect <- function(object, newdata = NULL, by = NULL, level = 0.995, basis =
     table = table, cover = resolve_cover(cover, nrow(table)),
     weights = rep_len((if (is.null(newdata)) object$portfolio$weights) %||% 1, nrow(table))
   )
-  groups <- if (is.null(by)) rating_cells(object, table) else given_groups(by, table)
+  groups <- if (is.null(by)) default_groups(object, table) else given_groups(by, table)
   independent <- check_model(independent %||% independent_model(object), "independent")
   grouped$groups <- groups %||% premium_bands(independent, grouped)
   grouped$policies <- group_totals(grouped, 1)
@@ -86,10 +89,11 @@ independent_model <- function(object) {
   fit
 }
 
+# The default table fits on a page. Any table costs a risk calculation a group, so it has a limit.
 most_default_groups <- 60L
 most_effect_groups <- 1000L
 
-rating_cells <- function(object, table) {
+default_groups <- function(object, table) {
   columns <- input_columns(table, object$blueprint$inputs, "newdata")
   if (all(vapply(columns, is_plain_column, NA))) {
     sorted_groups(columns, nrow(table), most_default_groups)
@@ -137,7 +141,8 @@ effect_measures <- c("mean", "VaR", "TVaR", "VaR_error", "TVaR_error")
 average_policy_risk <- function(model, grouped, level, settings) {
   parameters <- policy_parameters(model, model_design(model, grouped$table))
   risk <- policy_risk(model, parameters, level, grouped$cover, settings)
-  averages <- lapply(risk[effect_measures], function(x) group_totals(grouped, c(x)) / grouped$policies)
+  average <- function(x) group_totals(grouped, c(x)) / grouped$policies
+  averages <- lapply(risk[effect_measures], average)
   c(averages, list(simulated = group_totals(grouped, risk$method == "simulation") > 0))
 }
 

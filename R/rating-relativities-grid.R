@@ -1,7 +1,8 @@
 # The policies that a rating table compares.
 
-rating_quantiles <- c(0.05, 0.25, 0.5, 0.75, 0.95)
+# A number gets a row for each of its values if it has few, and otherwise for these quantiles.
 most_listed_values <- 10L
+rating_quantiles <- c(0.05, 0.25, 0.5, 0.75, 0.95)
 
 # `policies`: the `base` policy, then one for each of the table's `rows`. `own_exposure` tells
 # whether the user set the exposure.
@@ -100,7 +101,7 @@ rating_scale <- function(blueprint, priced, name, base, at) {
     values <- labels <- variable$levels
   }
   position <- if (is.null(base)) {
-    match(reference_level(variable), labels, nomatch = 1L)
+    match(reference_level(variable) %||% NA, labels, nomatch = 1L)
   } else {
     base_position(base, labels, name, if (input_kind(base) == input_kind(x)) through, blueprint)
   }
@@ -110,16 +111,12 @@ rating_scale <- function(blueprint, priced, name, base, at) {
   )
 }
 
-# The level whose coefficients are all zero, or NA.
+# The level whose coefficients are all zero, if that is not simply the first.
 reference_level <- function(variable) {
-  contrasts <- variable$contrasts
-  if (is.null(contrasts)) {
-    return(NA)
+  if (identical(variable$contrasts, "contr.SAS")) {
+    return(variable$levels[length(variable$levels)])
   }
-  if (is.character(contrasts)) {
-    return(if (contrasts == "contr.SAS") variable$levels[length(variable$levels)] else NA)
-  }
-  variable$levels[match(0, rowSums(abs(contrasts)))]
+  if (is.matrix(variable$contrasts)) variable$levels[match(0, rowSums(abs(variable$contrasts)))]
 }
 
 # `base` is a level's label, or a value of the column that the covariates `through` turn into one.

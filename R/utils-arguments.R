@@ -65,7 +65,7 @@ check_installed <- function(package, purpose) {
   package
 }
 
-# The choice that `x` most likely misspells, or NULL.
+# The choice that `x` most likely misspells: one that it begins, or within two letters. Or NULL.
 nearest <- function(x, choices) {
   if (!is.character(x) || length(x) != 1L || is.na(x) || !length(choices)) {
     return(NULL)

@@ -30,8 +30,8 @@ more than 15 digits as text or as 64-bit integers. Policy keys must be present a
 
 A policy's claims are taken in row order, or sorted by \code{claim_order}: numbers, dates, times, an
 ordered factor, or ISO text such as \code{"2020-12-31"}. Ties stay in row order. With a row a policy,
-\code{claim_order} is a list column or a \code{cbind()} like the amounts. The order matters only to the
-autoregressive structures.
+\code{claim_order} is a list column or a \code{cbind()} like the amounts. The order matters only when
+\code{correlation} is \code{"ar1"} or \code{"conditional_ar1"}, under which neighbouring claims are most alike.
 }
 
 \section{Covariates}{
@@ -42,17 +42,19 @@ numeric column is a number even if it holds codes: write \code{factor(territory)
 stands for every column except the responses, the keys, and those named in \code{exposure},
 \code{weights}, \code{claim_order}, \code{censored_at} or \code{truncated_at}.
 
-Terms that learn from the data, such as \code{poly(age, 2)}, \code{scale(age)}, \code{cut(age, 4)} or
-\code{I(age - mean(age))}, learn from every policy in \code{data}, before \code{subset} and \code{na.action}. The
+Terms whose definition depends on the data, such as \code{poly(age, 2)}, \code{scale(age)}, \code{cut(age, 4)}
+or \code{I(age - mean(age))}, learn from every policy in \code{data}, before \code{subset} and \code{na.action}. The
 model keeps what they learnt, along with its levels and contrasts. A term that cannot be
 computed for one row alone, such as \code{rank(age)}, can be fitted but not predicted for new rows.
 }
 
 \section{When counts and claims disagree}{
-\tabular{llll}{
+
+A policy's count may differ from the number of amounts given for it, as when some claims are
+still open. The argument \code{mismatch} says which of the two to believe.\tabular{llll}{
    \code{mismatch} \tab Count \tab Amounts that are absent or \code{NA} \tab Claims with no policy \cr
    \code{"error"} \tab must equal the number of amounts \tab an error \tab an error \cr
-   \code{"keep"} \tab as given \tab unknown, and integrated out \tab dropped, with a warning \cr
+   \code{"keep"} \tab as given \tab counted, as claims of unknown size \tab dropped, with a warning \cr
    \code{"recount"} \tab the number of amounts \tab \code{NA} is an error \tab dropped, with a warning \cr
 }
 

@@ -65,20 +65,23 @@ of \code{policies}, and for each of \code{premium}, \code{VaR} and \code{TVaR} t
 }
 
 
-\code{VaR_error} and \code{TVaR_error} are the numerical or standard errors of the two figures, summed,
-on the scale of the change. They leave out the uncertainty of the estimates: see
-\code{\link[=crm_test_dependence]{crm_test_dependence()}} for that. The last column, \code{method}, is \code{"simulation"} if any figure of
-the row was simulated. \code{plot()} returns the table invisibly.
+\code{VaR_error} and \code{TVaR_error} say how far the change may be off because the two figures were
+computed numerically or simulated: 0.001 is a tenth of a percentage point. They leave out the
+uncertainty of the estimates: see \code{\link[=crm_test_dependence]{crm_test_dependence()}} for that. The last column, \code{method},
+is \code{"simulation"} if any figure of the row was simulated.
+
+\code{plot()} returns the table invisibly.
 }
 \description{
-Sets a model beside its independent counterpart: the premium, VaR and TVaR of each group of
-policies under both, and the change from one to the other.
+Shows how much the premium, value at risk (VaR) and tail value at risk (TVaR) of each group of
+policies change when counts and amounts are allowed to depend on each other. Each figure is
+given under the model and under its independent counterpart.
 }
 \details{
-For a fit, the counterpart is refitted to the same data with \code{copula = "independence"}. Its
-margins move to suit, so the table shows what you would have concluded by ignoring the
-dependence. For a model from \code{\link[=crm_model]{crm_model()}} it has the same margins, so the table shows the
-dependence alone.
+For a fit, the counterpart is fitted to the same data with \code{copula = "independence"}. Its
+frequency and severity coefficients are estimated afresh, so the table shows what you would have
+concluded by ignoring the dependence. For a model from \code{\link[=crm_model]{crm_model()}} the counterpart keeps those
+coefficients, so the table shows the effect of the dependence alone.
 }
 \examples{
 model <- massachusetts_model()

@@ -29,7 +29,7 @@ massachusetts_prepare(
 \item{cover}{A string: the claims to keep, \code{"liability"} as in the paper or \code{"injury"}
 (personal injury protection).}
 
-\item{before}{A date, or its text: later accidents, and those on that day, are left out.}
+\item{before}{A date, or text such as \code{"2008-01-01"}. Accidents from that day on are left out.}
 
 \item{minimum}{A number, zero or more: amounts up to it are left out. Ferreira and Minikel use
 50.}

@@ -91,7 +91,8 @@ SEXP core_flatten_amounts(SEXP column) {
   for (R_xlen_t row = 0; row < rows; ++row) {
 #ifdef __GNUC__
     // The elements lie scattered in memory, and waiting for each would take most of the time.
-    __builtin_prefetch(VECTOR_ELT(column, std::min(row + 24, rows - 1)));
+    constexpr R_xlen_t kRowsAhead = 24;
+    __builtin_prefetch(VECTOR_ELT(column, std::min(row + kRowsAhead, rows - 1)));
 #endif
     SEXP values = VECTOR_ELT(column, row);
     if (Rf_xlength(values) == 0) {

@@ -1,5 +1,5 @@
-# A small synthetic book in every layout. A shared risk factor ties counts and amounts together.
-sample_book <- function(n = 400L, seed = 1L) {
+# A small synthetic portfolio in every layout. A shared risk factor ties amounts to counts.
+sample_data <- function(n = 400L, seed = 1L) {
   withr::local_seed(seed)
   risk <- stats::rgamma(n, 4, 4)
   policies <- data.frame(
@@ -12,10 +12,10 @@ sample_book <- function(n = 400L, seed = 1L) {
     policy = owner, sev = round(1 + 900 * risk[owner] * stats::rgamma(length(owner), 2, 2), 2L),
     date = as.Date("2020-01-01") + sequence(policies$freq) * 20L + owner %% 20L
   )
-  book_layouts(policies, claims)
+  all_layouts(policies, claims)
 }
 
-book_layouts <- function(policies, claims) {
+all_layouts <- function(policies, claims) {
   listed <- policies
   listed$sev <- unname(split(claims$sev, factor(claims$policy, policies$policy)))
   padded <- policies
@@ -44,8 +44,8 @@ expect_same_fit <- function(fit, expected, tolerance = 1e-6) {
 }
 
 # Five policies and six claims, small enough to check by eye.
-tiny_book <- function() {
-  book_layouts(
+tiny_data <- function() {
+  all_layouts(
     data.frame(
       policy = 11:15, class = c("A", "B", "A", "B", "A"), age = c(20, 30, 40, 50, 60),
       years = c(1, 0.5, 1, 1, 0.25), freq = c(2L, 0L, 1L, 3L, 0L)
@@ -55,7 +55,7 @@ tiny_book <- function() {
 }
 
 # read_portfolio() with its columns given as in a call to copulaCRM().
-read_book <- function(data, claims = NULL, by = if (!is.null(claims)) "policy",
+read_data <- function(data, claims = NULL, by = if (!is.null(claims)) "policy",
                       frequency = freq ~ class, severity = sev ~ 1, mismatch = "error",
                       na_action = NULL, ...) {
   columns <- as.list(substitute(list(...)))[-1L]
@@ -73,4 +73,8 @@ said <- function(code) {
     copulaCRM_error = identity, copulaCRM_warning = identity, copulaCRM_message = identity
   )
   writeLines(c(class(condition)[1L], trimws(conditionMessage(condition))))
+}
+
+expect_refusal <- function(code, class, advice) {
+  testthat::expect_error(code, advice, class = paste0("copulaCRM_", class))
 }

@@ -1,4 +1,4 @@
-tiny <- tiny_book()
+tiny <- tiny_data()
 owners <- c(1L, 1L, 3L, 4L, 4L, 4L)
 
 with_keys <- function(table, store) {
@@ -16,7 +16,7 @@ test_that("keys match across every pair of storage types", {
   )
   for (left in stores) {
     for (right in stores) {
-      portfolio <- read_book(with_keys(tiny$policies, left), with_keys(tiny$claims, right))
+      portfolio <- read_data(with_keys(tiny$policies, left), with_keys(tiny$claims, right))
       expect_identical(portfolio$owner, owners)
     }
   }
@@ -27,20 +27,20 @@ test_that("long keys stay exact, or are refused", {
   text <- function(x) paste0("90071992547409930", x)
   long <- function(x) bit64::as.integer64(text(x))
   for (right in list(text, long)) {
-    portfolio <- read_book(with_keys(tiny$policies, long), with_keys(tiny$claims, right))
+    portfolio <- read_data(with_keys(tiny$policies, long), with_keys(tiny$claims, right))
     expect_identical(portfolio$owner, owners)
   }
   expect_error(
-    read_book(with_keys(tiny$joined, function(x) as.numeric(text(x))), by = "policy"),
+    read_data(with_keys(tiny$joined, function(x) as.numeric(text(x))), by = "policy"),
     "too many digits", class = "copulaCRM_bad_key"
   )
 })
 
 test_that("leading zeros matter only between two text keys", {
   padded <- with_keys(tiny$policies, function(x) sprintf("%05d", x))
-  expect_identical(read_book(padded, tiny$claims)$owner, owners)
+  expect_identical(read_data(padded, tiny$claims)$owner, owners)
   expect_error(
-    read_book(padded, with_keys(tiny$claims, as.character)), class = "copulaCRM_orphan_claims"
+    read_data(padded, with_keys(tiny$claims, as.character)), class = "copulaCRM_orphan_claims"
   )
 })
 
@@ -53,19 +53,19 @@ test_that("keys may be several, named differently, dates, or in another encoding
     id = iconv(paste0("\u00e9", tiny$claims$policy %/% 2L), "UTF-8", "latin1"),
     day = format(start + tiny$claims$policy %% 2L), sev = tiny$claims$sev
   )
-  expect_identical(read_book(policies, claims, by = c(who = "id", "day"))$owner, owners)
+  expect_identical(read_data(policies, claims, by = c(who = "id", "day"))$owner, owners)
 })
 
 test_that("faulty keys are named", {
   expect_snapshot({
-    said(read_book(tiny$policies[c(1:5, 2L), ], tiny$claims))
-    said(read_book(with_values(tiny$policies, "policy", 2L, NA), tiny$claims))
-    said(read_book(tiny$policies, with_values(tiny$claims, "policy", 1:2, c(99L, NA))))
-    said(read_book(tiny$policies, tiny$claims, by = NULL))
-    said(read_book(tiny$policies, tiny$claims, by = "Policy"))
+    said(read_data(tiny$policies[c(1:5, 2L), ], tiny$claims))
+    said(read_data(with_values(tiny$policies, "policy", 2L, NA), tiny$claims))
+    said(read_data(tiny$policies, with_values(tiny$claims, "policy", 1:2, c(99L, NA))))
+    said(read_data(tiny$policies, tiny$claims, by = NULL))
+    said(read_data(tiny$policies, tiny$claims, by = "Policy"))
   })
   blank <- with_values(tiny$joined, "policy", 1L, "")
-  expect_error(read_book(blank, by = "policy"), class = "copulaCRM_bad_key")
-  expect_error(read_book(tiny$listed[c(1L, 1:5), ], by = "policy"), class = "copulaCRM_bad_key")
-  expect_error(read_book(tiny$joined, by = 1), class = "copulaCRM_bad_argument")
+  expect_error(read_data(blank, by = "policy"), class = "copulaCRM_bad_key")
+  expect_error(read_data(tiny$listed[c(1L, 1:5), ], by = "policy"), class = "copulaCRM_bad_key")
+  expect_error(read_data(tiny$joined, by = 1), class = "copulaCRM_bad_argument")
 })

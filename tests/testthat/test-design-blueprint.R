@@ -1,5 +1,5 @@
-book <- sample_book(120L)
-listed <- book$listed
+made <- sample_data(120L)
+listed <- made$listed
 listed$zone <- rep(1:4, 30L)
 
 design_of <- function(frames, blueprint) {
@@ -20,7 +20,7 @@ test_that("terms give model.matrix()'s columns, and the same values for a single
     ~ interaction(class, zone > 2), ~ sapply(age, function(x) min(x, 60)), ~ I(class == "A")
   )
   for (side in sides) {
-    portfolio <- read_book(listed, frequency = side)
+    portfolio <- read_data(listed, frequency = side)
     blueprint <- portfolio$blueprint
     expected <- model.matrix(side, listed)
     expect_equal(design_of(portfolio$frames, blueprint), expected, ignore_attr = "contrasts")
@@ -34,13 +34,13 @@ test_that("terms give model.matrix()'s columns, and the same values for a single
 })
 
 test_that("poly() learns from the rows that it can use", {
-  portfolio <- read_book(with_values(listed, "age", 3L, NA), frequency = freq ~ poly(age, 2))
+  portfolio <- read_data(with_values(listed, "age", 3L, NA), frequency = freq ~ poly(age, 2))
   expect_equal(portfolio$frames$freq[[1L]], poly(listed$age[-3L], 2), ignore_attr = TRUE)
 })
 
 test_that("a term that depends on other rows is fitted, but not guessed for new rows", {
   for (side in c(~ rank(age), ~ as.integer(factor(class)), ~ cumsum(age))) {
-    portfolio <- read_book(listed, frequency = side, subset = policy > 5)
+    portfolio <- read_data(listed, frequency = side, subset = policy > 5)
     expect_equal(read_newdata(portfolio$blueprint, portfolio$table)$frames, portfolio$frames)
     expect_error(read_newdata(portfolio$blueprint, listed[1:2, ]), "depends on the other rows")
   }
@@ -48,45 +48,45 @@ test_that("a term that depends on other rows is fitted, but not guessed for new 
 
 test_that("the dot leaves out responses, keys and the arguments' columns", {
   labels <- function(portfolio) attr(portfolio$blueprint$terms$freq, "term.labels")
-  joined <- cbind(book$joined, w = 2, cap = 1e6)
-  portfolio <- read_book(
+  joined <- cbind(made$joined, w = 2, cap = 1e6)
+  portfolio <- read_data(
     joined, by = "policy", frequency = freq ~ ., exposure = years, weights = w, censored_at = cap,
     claim_order = date
   )
   expect_identical(labels(portfolio), c("class", "age"))
-  without <- read_book(with_values(listed, "zone", 1L, NA), frequency = ~ . - zone - policy)
+  without <- read_data(with_values(listed, "zone", 1L, NA), frequency = ~ . - zone - policy)
   expect_identical(labels(without), c("class", "age", "years"))
   expect_null(without$rows)
 })
 
 test_that("contrasts are fixed when the data are read", {
   summed <- list(contrasts = c("contr.sum", "contr.poly"))
-  portfolio <- withr::with_options(summed, read_book(listed))
+  portfolio <- withr::with_options(summed, read_data(listed))
   expect_identical(portfolio$blueprint$contrasts$freq, list(class = "contr.sum"))
   listed$class <- factor(listed$class, c("A", "B", "C", "unused"))
   contrasts(listed$class) <- contr.helmert(4L)
-  expect_warning(portfolio <- read_book(listed), class = "copulaCRM_contrasts_dropped")
+  expect_warning(portfolio <- read_data(listed), class = "copulaCRM_contrasts_dropped")
   expect_identical(portfolio$blueprint$xlevels$freq, list(class = c("A", "B", "C")))
 })
 
 test_that("variables from the workspace become columns, and newdata must then hold them", {
   time <- listed$years
   score <- listed$age
-  portfolio <- read_book(listed, frequency = freq ~ log(score), exposure = time, subset = zone > 1)
+  portfolio <- read_data(listed, frequency = freq ~ log(score), exposure = time, subset = zone > 1)
   again <- read_newdata(portfolio$blueprint, portfolio$table)
   expect_identical(again[c("frames", "exposure")], unclass(portfolio)[c("frames", "exposure")])
   expect_error(read_newdata(portfolio$blueprint, listed), "`score`")
-  bare <- read_book(NULL, frequency = listed$freq ~ listed$class, severity = listed[["sev"]] ~ 1)
-  expect_identical(claims_in(bare), claims_in(read_book(listed)))
+  bare <- read_data(NULL, frequency = listed$freq ~ listed$class, severity = listed[["sev"]] ~ 1)
+  expect_identical(claims_in(bare), claims_in(read_data(listed)))
   expect_named(bare$table, c("class", "freq"))
 })
 
 test_that("a column may share its name with a function", {
   zone <- function(x) x > 2
   expect_identical(
-    read_book(listed, frequency = ~ zone(zone))$frames$freq[[1L]], factor(listed$zone > 2)
+    read_data(listed, frequency = ~ zone(zone))$frames$freq[[1L]], factor(listed$zone > 2)
   )
-  expect_error(read_book(listed[-2L]), "no column `class`", class = "copulaCRM_missing_column")
+  expect_error(read_data(listed[-2L]), "no column `class`", class = "copulaCRM_missing_column")
 })
 
 test_that("a blueprint is small, and works in a fresh process", {
@@ -103,7 +103,7 @@ test_that("a blueprint is small, and works in a fresh process", {
     ns <- splines::ns
     data <- listed[rep(1:120, 200L), ]
     side <- freq ~ band(age) + ns(age, 2) + curve(age) + pmin(age, limits$age)
-    do.call(read_book, list(data, frequency = side, exposure = data$years, weights = data$zone + 1))
+    do.call(read_data, list(data, frequency = side, exposure = data$years, weights = data$zone + 1))
   }
   portfolio <- make()
   blueprint <- portfolio$blueprint
@@ -131,22 +131,22 @@ test_that("a model from coefficients keeps declared levels and needs no response
 
 test_that("faulty formulas and covariates are explained", {
   expect_snapshot({
-    said(read_book(listed, frequency = freq ~ clas))
-    said(read_book(listed, frequency = freq ~ log(zone - 1)))
-    said(read_book(with_values(listed, "years", 2L, 0), frequency = freq ~ offset(log(years))))
-    said(read_book(listed, subset = class == "A"))
-    said(read_book(listed, frequency = freq ~ class | age))
-    said(read_book(listed, severity = sev ~ freq))
-    said(read_book(listed, exposure = "years"))
-    said(read_book(listed, frequency = "freq ~ class"))
+    said(read_data(listed, frequency = freq ~ clas))
+    said(read_data(listed, frequency = freq ~ log(zone - 1)))
+    said(read_data(with_values(listed, "years", 2L, 0), frequency = freq ~ offset(log(years))))
+    said(read_data(listed, subset = class == "A"))
+    said(read_data(listed, frequency = freq ~ class | age))
+    said(read_data(listed, severity = sev ~ freq))
+    said(read_data(listed, exposure = "years"))
+    said(read_data(listed, frequency = "freq ~ class"))
   })
   expect_error(
-    suppressWarnings(read_book(listed, frequency = ~ log(zone - 2.5))), "undefined",
+    suppressWarnings(read_data(listed, frequency = ~ log(zone - 2.5))), "undefined",
     class = "copulaCRM_bad_covariate"
   )
-  expect_error(read_book(listed, frequency = ~ log(class)), "holds text")
-  expect_error(read_book(listed, frequency = ~ offset(class)), class = "copulaCRM_bad_formula")
-  expect_error(read_book(cbind(listed, class = 1)), class = "copulaCRM_repeated_column")
+  expect_error(read_data(listed, frequency = ~ log(class)), "holds text")
+  expect_error(read_data(listed, frequency = ~ offset(class)), class = "copulaCRM_bad_formula")
+  expect_error(read_data(cbind(listed, class = 1)), class = "copulaCRM_repeated_column")
   many <- cbind(listed[rep(1:120, 50L), ], id = paste0("P", 1:6000))
-  expect_error(read_book(many, frequency = ~id), class = "copulaCRM_too_large")
+  expect_error(read_data(many, frequency = ~id), class = "copulaCRM_too_large")
 })

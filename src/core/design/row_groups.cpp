@@ -45,14 +45,14 @@ class Dictionary {
   }
 
   void grow() {
-    bits_ += 2;
+    bits_ += 2;  // four times the slots, so that keys are seldom placed again
     slots_.assign(std::size_t{1} << bits_, -1);
     for (std::size_t i = 0; i < keys_.size(); ++i) {
       slots_[find(keys_[i])] = static_cast<int>(i);
     }
   }
 
-  unsigned bits_ = 13;
+  unsigned bits_ = 13;  // 8,192 slots take 32 kB, which fits the fastest cache
   std::vector<int> slots_ = std::vector<int>(std::size_t{1} << bits_, -1);
   std::vector<std::uint64_t> keys_;
 };
@@ -162,7 +162,9 @@ void RowGroups::add_words(const void* column, std::size_t width) {
 
 std::vector<int> RowGroups::finish() {
   constexpr std::uint64_t kSmallTable = 1U << 12U;
-  if (!wide_.empty() || range_ > kSmallTable + 10 * std::uint64_t{rows_}) {
+  // A table with a place for every code beats hashing, unless most of it would stay empty.
+  constexpr std::uint64_t kPlacesPerRow = 10;
+  if (!wide_.empty() || range_ > kSmallTable + kPlacesPerRow * rows_) {
     renumber();
   }
   std::vector<int> group_of_code(range_, 0);

@@ -4,9 +4,9 @@ skip_if_not_installed("readr")
 skip_if_not_installed("data.table")
 skip_if_not(l10n_info()$`UTF-8`)
 
-book <- sample_book(200L)
-book$policies$class <- paste0(book$policies$class, "\u00e9")
-book$claims <- book$claims[rev(seq_len(nrow(book$claims))), ]
+made <- sample_data(200L)
+made$policies$class <- paste0(made$policies$class, "\u00e9")
+made$claims <- made$claims[rev(seq_len(nrow(made$claims))), ]
 
 fit_files <- function(policies, claims) {
   copulaCRM(
@@ -14,12 +14,12 @@ fit_files <- function(policies, claims) {
     claim_order = date, correlation = "conditional_ar1"
   )
 }
-clean <- fit_files(book$policies, book$claims)
+clean <- fit_files(made$policies, made$claims)
 
 # Saves both tables and fits what `reader` makes of them. `edit` changes a table's cells.
 fit_saved <- function(reader, edit = identity, sep = ",", dec = ".", eol = "\n", before = "",
                       after = "", encoding = "UTF-8") {
-  tables <- lapply(book[c("policies", "claims")], function(table) {
+  tables <- lapply(made[c("policies", "claims")], function(table) {
     lines <- utils::capture.output(
       utils::write.table(edit(table), sep = sep, dec = dec, na = "", row.names = FALSE)
     )

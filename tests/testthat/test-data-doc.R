@@ -1,17 +1,17 @@
-# Through the public interface: data that differ in form give the fit that clean data give.
-book <- sample_book()
-policies <- book$policies
-claims <- book$claims
+# What ?`copulaCRM-data` promises: data that differ in form give the fit that clean data give.
+made <- sample_data()
+policies <- made$policies
+claims <- made$claims
 clean <- fit_tables(policies, claims)
 
 test_that("the layouts, the bare call and a one-sided formula agree", {
-  expect_same_fit(copulaCRM(freq ~ class + age, sev ~ class, book$listed), clean)
-  expect_same_fit(copulaCRM(freq ~ class + age, sev ~ class, book$padded), clean)
-  expect_same_fit(copulaCRM(freq ~ class + age, sev ~ class, book$joined, by = "policy"), clean)
-  expect_same_fit(with(book$listed, copulaCRM(freq ~ class + age, sev ~ class)), clean)
-  expect_same_fit(with(book$joined, copulaCRM(~ class + age, sev ~ class, by = "policy")), clean)
-  expect_equal(sum(crm_loglik(clean, book$listed)), c(logLik(clean)))
-  expect_equal(crm_loglik(clean, book$joined), crm_loglik(clean, policies, claims))
+  expect_same_fit(copulaCRM(freq ~ class + age, sev ~ class, made$listed), clean)
+  expect_same_fit(copulaCRM(freq ~ class + age, sev ~ class, made$padded), clean)
+  expect_same_fit(copulaCRM(freq ~ class + age, sev ~ class, made$joined, by = "policy"), clean)
+  expect_same_fit(with(made$listed, copulaCRM(freq ~ class + age, sev ~ class)), clean)
+  expect_same_fit(with(made$joined, copulaCRM(~ class + age, sev ~ class, by = "policy")), clean)
+  expect_equal(sum(crm_loglik(clean, made$listed)), c(logLik(clean)))
+  expect_equal(crm_loglik(clean, made$joined), crm_loglik(clean, policies, claims))
 })
 
 test_that("tibbles and data.tables give the same fit, and neither side changes the other", {
@@ -57,7 +57,7 @@ test_that("counts and amounts may have any numeric storage", {
     stored[[2L]]$sev <- store(cents$sev)
     expect_same_fit(fit_tables(stored[[1L]], stored[[2L]]), expected)
   }
-  listed <- book$listed
+  listed <- made$listed
   listed$sev <- lapply(listed$sev, function(x) bit64::as.integer64(round(100 * x)))
   expect_same_fit(copulaCRM(freq ~ class + age, sev ~ class, listed), expected)
 })
@@ -129,7 +129,7 @@ test_that("a numeric covariate with a few whole values is a number", {
 })
 
 test_that("what simulate() returns can be fitted and scored", {
-  fit <- copulaCRM(~class, I(sev / 1000) ~ 1, book$joined, by = "policy", claim_order = date)
+  fit <- copulaCRM(~class, I(sev / 1000) ~ 1, made$joined, by = "policy", claim_order = date)
   simulated <- simulate(fit, seed = 1)[[1L]]
   refit <- copulaCRM(~class, I(sev / 1000) ~ 1, simulated)
   expect_equal(sum(crm_loglik(refit, simulated)), c(logLik(refit)))
