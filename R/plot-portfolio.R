@@ -35,7 +35,8 @@ plot.crm_portfolio <- function(x, type = "density", level = 0.995, ...) {
   invisible(bands)
 }
 
-# A total is skewed to the right, so it reaches less far below its median than above.
+# In units of the distance from the median to the VaR, the plot runs from 1.3 below the median to
+# 0.3 beyond the VaR. A total is skewed to the right, so that shows all of its lower tail.
 plotted_range <- function(marks, median, far, type) {
   reach <- if (type == "tail") max(far, marks[2L]) else marks[2L]
   if (reach <= median) reach <- max(far, marks[is.finite(marks)])
@@ -46,6 +47,7 @@ plotted_range <- function(marks, median, far, type) {
 }
 
 loss_bands <- function(portfolio, range) {
+  # Wider bands hide the noise of draws, and the eye cannot see an error of 1e-3.
   bands <- if (portfolio$method == "exact") 160L else 60L
   ends <- seq(range[1L], range[2L], length.out = bands + 1L)
   portfolio$settings$tolerance <- max(portfolio$settings$tolerance, 1e-3)

@@ -1,6 +1,6 @@
 # The "ar1" structure is no distribution beyond crm_max_claims(), so counts are cut there.
 
-negligible_count_tail <- 1e-8
+negligible_count_tail <- 1e-8 # The largest probability that the cut may move.
 
 # The count at which the risk functions cut a policy's claims: N stands for min(N, limit). Stops
 # if the cut is not negligible.
@@ -42,6 +42,7 @@ probability_beyond <- function(model, count, count_mean) {
   tail <- rep(1, length(means))
   open <- seq_along(means)
   reached <- 0
+  # No sum or draw goes beyond 2^24 claims.
   while (length(open) && reached < min(count, 2^24)) {
     reached <- min(count, max(8, 4 * reached))
     scores <- core_count_steps(model$count, rep(reached, length(open)), log(means[open]))

@@ -36,6 +36,7 @@ invert_terms <- function(loss, terms) {
 # and square below it, and their errors.
 mark_fields <- c("amount", "stop_loss", "stop_loss_error", "limited", "limited_error", "square")
 mean_accuracy <- 1e-8 # Relative, of expected_loss().
+negligible_premium <- 1e-11 # As a share of the mean.
 
 # At 0 or infinity, where the mean says everything.
 end_mark <- function(mean, infinite) {
@@ -138,7 +139,7 @@ loss_mean_variance <- function(loss, terms, square) {
   slopes <- piece_slopes(terms)
   for (i in 2:4) {
     # So far out, rounding would swamp the little that a limit takes from the square.
-    remote <- marks[[i]]$stop_loss <= 1e-11 * loss$mean & square < Inf
+    remote <- marks[[i]]$stop_loss <= negligible_premium * loss$mean & square < Inf
     whole <- which(remote | marks[[i]]$amount == Inf)
     marks[[i]]$square[whole] <- square[whole]
   }

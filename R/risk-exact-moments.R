@@ -27,12 +27,14 @@ aggregate_loss_moments <- function(object, parameters, cover, order = 2L) {
   moments[seq_len(order)]
 }
 
+# The defaults of crm_risk(), for functions that have no such arguments.
 aggregate_tolerance <- 1e-4
 aggregate_draws <- 1e5
 
 exact_aggregate_moments <- function(object, subjects, order) {
   square <- if (order == 2L) {
-    quiet_moment(loss_variance(object, subjects$parameters, subjects$claims)) + subjects$loss$mean^2
+    moments <- quiet_moment(loss_moments(object, subjects$parameters, subjects$claims))
+    moments$variance + moments$mean^2
   } else {
     rep(Inf, length(subjects$rows))
   }

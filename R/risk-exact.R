@@ -36,8 +36,6 @@ describe_obstacle <- function(obstacle, rows) {
   "The exact method cannot serve {describe_rows(rows, 'newdata')}: it needs {obstacle}."
 }
 
-check_tolerance <- function(tolerance) check_number(tolerance, 1e-7, 0.1)
-
 # The policies as the core takes them. Each must have a chance of claims.
 exact_policies <- function(parameters, cover, weight = 1) {
   n <- length(parameters$probability)
@@ -106,7 +104,7 @@ policy_losses <- function(object, parameters, cover, tolerance) {
   list(mean = mean, ask = ask)
 }
 
-largest_amount <- 1e290
+largest_amount <- 1e290 # The period of its window must not overflow.
 
 # The caller warns, if the moment that it reports is infinite too.
 quiet_moment <- function(code) suppressWarnings(code, classes = "copulaCRM_infinite_moment")

@@ -1,36 +1,38 @@
 #' Value at risk and tail value at risk
 #'
-#' The mean, VaR and TVaR of each policy's total loss, or of a portfolio's. VaR is the lower
-#' quantile at `level`, and TVaR is the average of the quantiles above it. So a level inside the
-#' probability of no loss has VaR 0 and TVaR `mean / (1 - level)`.
+#' The mean, value at risk (VaR) and tail value at risk (TVaR) of each policy's total loss, or of a
+#' portfolio's. The VaR is the smallest amount that the loss stays at or below with probability
+#' `level`. The TVaR is the average of the VaRs at all higher levels: at `level = 0.995`, the mean
+#' loss in the worst year of 200.
+#'
+#' Most policies have no claim in most years. If the probability of no loss is at least `level`, the
+#' VaR is 0 and the TVaR is `mean / (1 - level)`.
 #'
 #' @section The exact method:
-#' It serves the exchangeable structure and independence, with Gaussian and t copulas and every
-#' family. Given the copula's common factor, the count and the amounts are independent. The Laplace
-#' transform of the total is integrated over that factor, and inverted around each quantile. Atoms
-#' from limits and deductibles are taken out first and put back exactly. With many distinct policies
-#' the transforms are interpolated between them.
+#' "Exact" means computed by Fourier inversion, without random draws, to a relative error of
+#' `tolerance`. The method serves the exchangeable structure and independence, with the Gaussian or
+#' t copula and every family. `vignette("algorithms")` describes it.
 #'
-#' Every grid and table is then made finer, until two successive results agree within `tolerance`.
-#' The reported error is their difference, plus the effect of the highest frequencies and of
-#' rounding. It is an estimate, and the true error is usually far smaller. The tolerance is relative
-#' to the result, or to a thousandth of a typical claim if that is more. Under aggregate terms it
-#' applies to the total before those terms, and the reported errors are those of the loss after.
+#' Each result comes with an estimate of its numerical error, and the true error is usually far
+#' smaller. That error says nothing about whether the model or its coefficients are right. For a
+#' result below a thousandth of a typical claim, the tolerance is relative to that thousandth. Under
+#' aggregate terms the tolerance applies to the total before those terms, and the reported errors
+#' are those of the loss after them.
 #'
-#' A policy takes some microseconds among many others. A per-claim limit puts kinks in the
-#' distribution, and a quantile beside one, or many limits up, can take a hundred times as long.
+#' In a large table each policy takes some microseconds. A per-claim limit puts kinks in the
+#' distribution at its multiples, and a VaR close to one can take a hundred times as long.
 #'
 #' @section Limits of the exact method:
-#' In these cases `method = "exact"` is an error of class `copulaCRM_not_exact`, and `"auto"`
-#' simulates the policies concerned. Only the first comes without a message.
+#' In these cases `method = "exact"` stops with an error of class `copulaCRM_not_exact`. `"auto"`
+#' simulates the policies concerned, and says so in a message, except in the first case.
 #'
 #' * The `"ar1"` and `"conditional_ar1"` structures.
 #' * A retained loss with both per-claim and aggregate terms on one policy.
-#' * The tolerance is out of reach. Under light tails, rounding sets in near the level `1 - 1e-12`.
-#' * A count with a chance worth counting (about 1e-10) of passing 1,000,000.
-#' * More than 100,000 distinct per-claim terms.
-#' * Unlimited amounts with a tail index above 1 but within about 0.002 of it.
-#' * Grids that would take minutes, as for `rho2` within about 1e-6 of 1, or `df` near 0.
+#' * A level so high that rounding errors exceed the tolerance: about `1 - 1e-12` for light tails.
+#' * A policy that has more than 1,000,000 claims with a probability above about 1e-10.
+#' * More than 100,000 different combinations of deductible, limit and share.
+#' * Unlimited amounts whose mean barely exists: a Pareto shape from 1 to about 1.002, for example.
+#' * A computation that would take minutes, as for `rho2` within about 1e-6 of 1, or `df` near 0.
 #'
 #' Either method refuses more than 20,000,000 rows of results.
 #'
@@ -41,9 +43,9 @@
 #'
 #' @param object A model from [copulaCRM()] or [crm_model()], or a [crm_portfolio()].
 #' @param newdata A data frame of policies. The default is the model's own.
-#' @param level Numbers between 0 and 1.
-#' @param method A string: `"exact"`, `"simulation"`, or `"auto"` for the first where it can serve
-#'   and the second elsewhere.
+#' @param level Numbers between 0 and 1: the probabilities of staying at or below the VaR.
+#' @param method A string: `"exact"`, `"simulation"`, or `"auto"`, which uses the exact method
+#'   where it can and simulation elsewhere.
 #' @param cover `NULL` for the ground-up loss, or terms from [crm_cover()].
 #' @param nsim A whole number: the draws of a simulation.
 #' @param seed `NULL` to continue the current random stream, or a whole number for [set.seed()].
@@ -56,7 +58,7 @@
 #'   |---|---|
 #'   | `row` | the policy's row in `newdata`; absent for a portfolio |
 #'   | `level`, `mean`, `VaR`, `TVaR` | as above; `NA` where a covariate is missing |
-#'   | `VaR_error`, `TVaR_error` | in units of money |
+#'   | `VaR_error`, `TVaR_error` | numerical errors, or a simulation's standard errors, in money |
 #'   | `method` | `"exact"` or `"simulation"` |
 #'
 #'   When the amounts have no mean, and no limit cuts their tail off, `mean` and `TVaR` are `Inf`
@@ -110,7 +112,7 @@ crm_risk.crm_portfolio <- function(object, level = 0.995, ...) {
   data.frame(level, mean = mean(object), portfolio_risk(object, level), method = object$method)
 }
 
-most_risk_rows <- 2e7
+most_risk_rows <- 2e7 # Their table takes over a gigabyte.
 
 check_levels <- function(level, arg = deparse(substitute(level))) {
   as.double(check_number(level, 0, 1, open = TRUE, scalar = FALSE, arg = arg))
@@ -121,7 +123,7 @@ risk_settings <- function(method, nsim, seed, tolerance) {
   with_seed(seed, NULL)
   list(
     method = check_choice(method, c("auto", "exact", "simulation")), nsim = check_nsim(nsim),
-    seed = seed, tolerance = check_tolerance(tolerance)
+    seed = seed, tolerance = check_number(tolerance, 1e-7, 0.1)
   )
 }
 

@@ -4,7 +4,7 @@
 # whatever its size. With both terms each ratio of the two needs its own integrals. But a layer's
 # mean is the difference of two limited means, and those need one table each.
 
-most_layer_shapes <- 100L
+most_layer_shapes <- 100L # Up to this many ratios, their own integrals are quick enough.
 
 # The rows that gain from that.
 varied_layers <- function(object, parameters, cover) {

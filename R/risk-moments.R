@@ -1,8 +1,8 @@
 #' Moments of a policy's total loss
 #'
 #' The mean and variance of each policy's total loss `S`, and its covariances with the claim count
-#' `N`. They come from quadrature, for every copula and structure, and are good to about eight
-#' digits. A warning tells if they are not.
+#' `N`. They come from numerical integration, for every copula and structure, and are good to about
+#' eight digits. You get a warning if they may have fewer than six.
 #'
 #' The covariances are Proposition 5 of Oh, Ahn and Lee (2019), without the factor `n` that is
 #' misprinted in its last sum. The mean and the covariances depend on `rho1` and `df` but not on
@@ -15,14 +15,13 @@
 #' count there when more claims have a probability below `1e-8`. Otherwise it is `NA`, with a
 #' warning.
 #'
-#' Policies share tables of the integrals, so a large portfolio takes little longer than a small
-#' one. The variance costs most under a t copula with an autoregressive structure, and under
-#' per-claim terms that differ among policies in more than their scale: each such set of terms needs
-#' its own integrals.
+#' A large portfolio takes little longer than a small one, because its policies share the integrals.
+#' The variance is slowest under a t copula with an autoregressive structure, and when policies have
+#' many different ratios of limit to deductible.
 #'
 #' Aggregate terms in `cover` need the whole distribution of the total. The mean and variance then
-#' have the accuracy of [crm_risk()], a message tells if they were simulated, and the covariances
-#' are `NA`.
+#' have the accuracy of [crm_risk()], and the covariances are `NA`. A message says if they had to be
+#' simulated.
 #'
 #' @param object A model from [copulaCRM()] or [crm_model()].
 #' @param newdata A data frame of policies. The default is the model's own.
@@ -83,12 +82,6 @@ integrated_loss <- function(object, parameters, cover) {
   parameters$probability * moments_given_claims(object, parameters, cover, order = 1L)$mean
 }
 
-# var(S) of each policy, likewise.
-loss_variance <- function(object, parameters, cover = NULL) {
-  count_limit(object, parameters)
-  loss_moments(object, parameters, cover)$variance
-}
-
 # The amounts have moments of every order below this.
 tail_index <- function(object) core_tail_index(core_model(object)$amount)
 
@@ -107,7 +100,7 @@ loss_moments <- function(object, parameters, cover, undefined = integer()) {
 }
 
 # The moments up to `order` of policies that have claims: 0 for those that cannot have any.
-moments_given_claims <- function(object, parameters, cover, order, undefined = integer()) {
+moments_given_claims <- function(object, parameters, cover, order, undefined = NULL) {
   p <- parameters$probability
   orders <- rep_len(order, length(p))
   orders[undefined] <- 1L
@@ -134,13 +127,15 @@ existing_order <- function(object, cover) {
   ifelse(is_unlimited(cover), sum(tail_index(object) > 1:2), 2L)
 }
 
+moment_tolerance <- 1e-6 # The relative error of the quadrature that passes without a warning.
+
 integrate_moments <- function(object, parameters, cover, order, rows) {
   model <- core_model(object)
   found <- with_count_reach(core_loss_moments(
     model, parameters$count_mean[rows], parameters$location[rows], cover_rows(cover, rows), order,
     structure_limit(model), default_threads()
   ))
-  if (found$error > 1e-6) {
+  if (found$error > moment_tolerance) {
     warn_crm(
       "inaccurate",
       "The moments may be off by a share of {signif(min(found$error, 1), 1)} or more.",

@@ -1,9 +1,9 @@
 #' Summaries of a portfolio's total loss
 #'
 #' The mean, quantiles and distribution function of the total, by the method that made the
-#' portfolio. An exact portfolio computes each answer to its tolerance. A simulated one reads it
-#' from the draws, except that the mean comes from quadrature when there are no aggregate terms and
-#' the coefficients are taken as known.
+#' portfolio. An exact portfolio computes each answer to its tolerance, and a simulated one reads it
+#' from the draws. Even then the mean is free of simulation error, unless there are aggregate terms
+#' or `uncertainty = TRUE`.
 #'
 #' @param x,object A [crm_portfolio()].
 #' @param probs,level Numbers between 0 and 1.
@@ -17,7 +17,7 @@
 #' * `mean()`: a number.
 #' * `quantile()`: the lower quantiles, which are the VaRs. [crm_risk()] gives their errors.
 #' * `crm_cdf()`: probabilities, with their estimated or standard errors as the attribute `"error"`.
-#'   The exact method warns if one is beyond both its tolerance and 1e-10.
+#'   The exact method warns if an error exceeds 1e-10 plus `tolerance` times the smaller tail.
 #' * `summary()`: a list of class `summary.crm_portfolio`, with the numbers of `policies` and of
 #'   expected `claims`, the `mean`, and as `risk` the table of [crm_risk()].
 #' @examples

@@ -1,5 +1,6 @@
 # The distribution of a portfolio's total, from draws.
 
+# Each set of coefficients needs its own tables. The help page states this number.
 most_coefficient_draws <- 1000L
 
 # Completes a portfolio with its `totals`, their `parts` by segment, and its `mean`.
@@ -10,9 +11,7 @@ simulated_portfolio <- function(portfolio) {
     coefficients <- if (portfolio$uncertainty) {
       draw_coefficients(portfolio$model, min(nsim, most_coefficient_draws))
     }
-    simulated_totals(
-      portfolio$model, book$design, book$cover, book$segment, nsim, NULL, coefficients, book$copies
-    )
+    simulated_totals(portfolio$model, book, nsim, coefficients)
   })
   totals <- rowSums(parts)
   if (!is.null(portfolio$total_cover)) {

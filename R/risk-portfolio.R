@@ -1,23 +1,24 @@
 #' The distribution of a portfolio's total loss
 #'
-#' The sum of the losses of independent policies. The result answers [mean()], [quantile()],
-#' [summary()], [plot()][plot.crm_portfolio()], [crm_cdf()], [crm_risk()] and [crm_allocate()].
+#' Finds the distribution of the sum of the policies' losses, taking the policies as independent of
+#' one another. Pass the result to [mean()], [quantile()], [summary()],
+#' [plot()][plot.crm_portfolio()], [crm_cdf()], [crm_risk()] or [crm_allocate()].
 #'
 #' @section The exact method:
-#' The policies' transforms, computed as [crm_risk()] describes, are multiplied, and the product is
-#' inverted around each amount or level that is asked for. So the portfolio holds no grid, and each
-#' answer comes with its own error. In a large book the tolerance is relative to the distance from
-#' a point about eight standard deviations below the mean, which is stricter than relative to the
-#' total.
+#' The method is that of [crm_risk()]. The portfolio stores no table of probabilities: each amount
+#' or level is computed when you ask for it, with its own estimated error. The total of a large book
+#' varies little beside its mean, so there the tolerance is stricter. It is relative to the distance
+#' from a point about eight standard deviations below the mean, and not to the whole total.
 #'
-#' The limits are those of [crm_risk()], and two more. Aggregate terms on each policy's sum, and
-#' `uncertainty = TRUE`, need simulation. Terms on the portfolio's total do not.
+#' Simulation is needed in the cases that [crm_risk()] lists, and in two more: when `cover` has
+#' aggregate terms, and when `uncertainty = TRUE`. A `total_cover` does not need it.
 #'
 #' @section Uncertain parameters:
-#' Chance evens out over a large book, and an error in the fitted coefficients does not. With
-#' `uncertainty = TRUE`, up to 1,000 sets of coefficients are drawn from the normal approximation to
-#' the estimates, and each serves an equal share of the `nsim` totals. The standard errors allow for
-#' that sharing. The choice of families and copula is still taken as right.
+#' Chance evens out over a large book, but an error in the fitted coefficients affects every policy
+#' at once. `uncertainty = TRUE` includes that risk. Up to 1,000 sets of coefficients are drawn from
+#' the normal approximation to the estimates, and each set is used for an equal share of the `nsim`
+#' totals. The standard errors allow for totals that share a set. The choice of families and copula
+#' is still taken as right.
 #'
 #' @inheritParams crm_risk
 #' @param object A model from [copulaCRM()] or [crm_model()].
@@ -62,10 +63,11 @@ crm_portfolio <- function(object, newdata = NULL, method = "auto", cover = NULL,
   parameters <- policy_parameters(object, design)
   cover <- resolve_cover(cover, design$n)
   book <- distinct_policies(design, cover, segment$code, weights)
+  object[c("data", "portfolio")] <- NULL
 
   portfolio <- structure(
     list(
-      model = without_policies(object), book = book,
+      model = object, book = book,
       parameters = lapply(parameters, `[`, book$first), segments = segment$labels,
       total_cover = check_total_cover(total_cover),
       uncertainty = check_uncertainty(uncertainty, object), settings = settings
@@ -83,11 +85,6 @@ crm_portfolio <- function(object, newdata = NULL, method = "auto", cover = NULL,
 
 # The levels of summary(). An exact portfolio computes them at once, which shows that it can.
 summary_levels <- c(0.5, 0.75, 0.9, 0.95, 0.99, 0.995, 0.999)
-
-without_policies <- function(object) {
-  object[c("data", "portfolio")] <- NULL
-  object
-}
 
 check_complete_portfolio <- function(design) {
   if (design$n == 0L) stop_crm("no_rows", "{.arg newdata} has no rows, so there is no portfolio.")
@@ -146,6 +143,38 @@ portfolio_segments <- function(segment) {
     labels = if (is.factor(labels)) droplevels(labels) else labels,
     code = order(sorted)[groups$index]
   )
+}
+
+# The book: the policies that differ in any way that matters, whatever the coefficients. It holds
+# their `first` rows, `design` and `cover`, and the `copies` and `segment` (from 1) of each.
+distinct_policies <- function(design, cover, segment, weights) {
+  keys <- c(lapply(design$parts, `[[`, "index"), list(design$exposure, segment))
+  groups <- group_rows(c(keys, varying_terms(cover)), design$n)
+  first <- groups$first
+  parts <- lapply(design$parts, function(part) replace(part, "index", list(part$index[first])))
+  list(
+    first = first, cover = cover_rows(cover, first),
+    design = list(n = length(first), parts = parts, exposure = design$exposure[first]),
+    copies = if (is.null(weights)) {
+      tabulate(groups$index, length(first))
+    } else {
+      as.vector(rowsum(check_whole_weights(weights), groups$index))
+    },
+    segment = segment[first] %||% rep(1L, length(first))
+  )
+}
+
+check_whole_weights <- function(weights) {
+  # The bound keeps the copies of a slice of draws within a 64-bit integer.
+  rows <- which(weights != round(weights) | weights > 1e12)
+  if (length(rows)) {
+    stop_crm(
+      "bad_weights",
+      "Each policy is repeated as often as its weight, so weights must be whole numbers.",
+      "They are {first_few(weights[rows])} in rows {first_few(rows)}."
+    )
+  }
+  as.double(weights)
 }
 
 check_total_cover <- function(total_cover) {

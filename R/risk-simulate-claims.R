@@ -18,19 +18,17 @@
 #' the work, each on `getOption("copulaCRM.worker_threads", 1)` threads. One seed, given as `seed`
 #' or through [set.seed()], gives identical draws for any number of threads and workers.
 #'
-#' Counts follow the exact distribution function. Amounts come from a table of the quantile function
-#' that is checked to a relative error of 1e-9, and from the function itself in the far tails and
-#' wherever that check fails.
+#' Counts are drawn from their exact distribution, and amounts from theirs to nine digits.
 #'
 #' @section Monte Carlo errors:
 #' When [crm_risk()] simulates, it draws each policy `nsim` times given that it has claims, and
 #' takes the chance of having none exactly. So rare claims are measured as well as common ones.
 #'
-#' A VaR plus or minus 1.96 errors holds a distribution-free 95% interval, which makes that error
-#' slightly cautious. The error of a TVaR is a standard error. With few draws beyond the level or a
-#' heavy tail its estimate is skewed, and the same interval covers a little less than 95%. An error
-#' is `Inf` when the draws cannot bound it: fewer than four are expected beyond the level, or the
-#' estimate has no variance.
+#' The true VaR lies within 1.96 times `VaR_error` of the estimate about 95% of the time, whatever
+#' the distribution. `TVaR_error` is a standard error. With a heavy tail, or few draws beyond the
+#' level, the same interval holds the true TVaR a little less than 95% of the time. An error is
+#' `Inf` when the draws cannot bound it: when fewer than four of them are expected beyond the level,
+#' or when the loss has no variance.
 #'
 #' @section Limits of simulation:
 #' A larger request is refused at once.

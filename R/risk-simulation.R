@@ -5,7 +5,6 @@
 # `mean_error`. Without aggregate terms the mean comes from quadrature, and has error 0. A moment
 # that does not exist is Inf, with a warning, and so is an error that the draws cannot bound.
 simulated_risk <- function(object, parameters, level, cover, nsim, seed) {
-  nsim <- check_nsim(nsim)
   laws <- policy_laws(parameters)
   groups <- group_rows(c(laws, varying_terms(cover)), length(laws$probability))
   drawn <- laws$probability[groups$first] > 0
@@ -69,9 +68,8 @@ use_exact_mean <- function(risk, object, parameters, level, cover, nsim) {
   used <- (risk$VaR == 0 | index <= 2) & is.finite(risk$mean) & is.finite(risk$VaR)
   tail <- risk$VaR + pmax(risk$mean - risk$limited, 0) / above
   # At the edge of the mass at zero, the second-order effect of the VaR's error is the larger one.
-  # The last term is the quadrature's error.
   curvature <- risk$VaR_error * sqrt(parameters$probability / (nsim * above))
-  error <- pmax(risk$limited_error / above, curvature, 1e-6 * tail)
+  error <- pmax(risk$limited_error / above, curvature, moment_tolerance * tail)
   risk$TVaR[used] <- tail[used]
   risk$TVaR_error[used] <- error[used]
   risk
@@ -88,89 +86,31 @@ respect_tail <- function(risk, index) {
 # The measures of simulated_risk() from one vector of draws, as vectors over the levels. `index` is
 # the tail index of the loss.
 sample_risk <- function(draws, level, index = Inf) {
-  table <- if (anyNA(draws)) {
-    matrix(NA_real_, 1L, 2L + 6L * length(level))
-  } else {
-    core_sample_risk(draws, level)
-  }
-  lapply(respect_tail(risk_estimates(table), index)[risk_fields], as.vector)
+  lapply(respect_tail(risk_estimates(core_sample_risk(draws, level)), index), as.vector)
 }
 
-# An `nsim` by segments matrix of the portfolio's totals. `segment` numbers each policy's segment
-# from 1, and `weights` counts repeated policies in whole numbers. A segment with a missing policy
-# is NA. The rows of `coefficients` serve equal, consecutive shares of the draws.
-simulated_totals <- function(object, design, cover, segment, nsim, seed, coefficients = NULL,
-                             weights = NULL) {
-  nsim <- check_nsim(nsim)
-  segments <- max(1L, segment)
+# An `nsim` by segments matrix of the totals of a `book` from distinct_policies(). The rows of
+# `coefficients` serve equal, consecutive shares of the draws.
+simulated_totals <- function(object, book, nsim, coefficients = NULL) {
   check_simulation_size(
-    as.double(nsim) * segments, simulation_limits$draws, "totals (draws times segments)",
+    as.double(nsim) * max(book$segment), simulation_limits$draws, "totals (draws times segments)",
     "Lower `nsim`, or use fewer segments."
   )
-  parameters <- policy_parameters(object, design)
-  check_simulation_size(
-    nsim * sum(parameters$frequency * (weights %||% 1), na.rm = TRUE), simulation_limits$claims,
-    "claims", "Lower `nsim`."
-  )
-  book <- distinct_policies(design, cover, segment, weights)
-  book$segments <- segments
-  totals <- with_seed(seed, if (is.null(coefficients)) {
-    draw_totals(object, book, nsim, parameters, lapply(parameters, `[`, book$first))
-  } else {
-    draws <- tabulate(even_groups(nsim, nrow(coefficients)))
-    tasks <- lapply(seq_along(draws), function(i) list(coef = coefficients[i, ], nsim = draws[i]))
-    bare <- object
-    bare[c("data", "portfolio")] <- NULL
-    do.call(rbind, map_tasks(tasks, draw_totals_at, bare, book, label = "Simulating"))
-  })
-  if (length(design$missing)) totals[, unique(segment[design$missing] %||% 1L)] <- NA
-  totals
-}
-
-# The policies that differ in any way that matters, whatever the coefficients: their `first` rows,
-# `design` and `cover`, and the `copies` and `segment` of each.
-distinct_policies <- function(design, cover, segment, weights) {
-  absent <- if (length(design$missing)) seq_len(design$n) %in% design$missing
-  keys <- c(lapply(design$parts, `[[`, "index"), list(design$exposure, segment, absent))
-  groups <- group_rows(c(keys, varying_terms(cover)), design$n)
-  first <- groups$first
-  parts <- lapply(design$parts, function(part) replace(part, "index", list(part$index[first])))
-  list(
-    first = first, cover = cover_rows(cover, first),
-    design = list(
-      n = length(first), parts = parts, exposure = design$exposure[first],
-      missing = which(first %in% design$missing)
-    ),
-    copies = if (is.null(weights)) {
-      tabulate(groups$index, length(first))
-    } else {
-      as.vector(rowsum(check_whole_weights(weights), groups$index))
-    },
-    segment = segment[first] %||% rep(1L, length(first))
-  )
-}
-
-check_whole_weights <- function(weights) {
-  rows <- which(is.na(weights) | weights != round(weights) | weights < 0 | weights > 1e12)
-  if (length(rows)) {
-    stop_crm(
-      "bad_weights",
-      "Each policy is repeated as often as its weight, so weights must be whole numbers.",
-      "They are {first_few(weights[rows])} in rows {first_few(rows)}."
-    )
+  claims <- nsim * sum(policy_parameters(object, book$design)$frequency * book$copies)
+  check_simulation_size(claims, simulation_limits$claims, "claims", "Lower `nsim`.")
+  if (is.null(coefficients)) {
+    return(draw_totals(list(nsim = nsim), object, book))
   }
-  as.double(weights)
+  draws <- tabulate(even_groups(nsim, nrow(coefficients)))
+  tasks <- lapply(seq_along(draws), function(i) list(coef = coefficients[i, ], nsim = draws[i]))
+  do.call(rbind, map_tasks(tasks, draw_totals, object, book, label = "Simulating"))
 }
 
-draw_totals_at <- function(task, object, book) {
-  object <- with_coefficients(object, task$coef)
-  draw_totals(object, book, task$nsim, policy_parameters(object, book$design))
-}
-
-# `parameters` may be those of every policy, so that a message names the user's rows.
-draw_totals <- function(object, book, nsim, parameters, distinct = parameters) {
-  laws <- c(policy_laws(distinct), book[c("copies", "segment")])
-  job <- simulation_job(object, parameters, laws, cover = book$cover, segments = book$segments)
+draw_totals <- function(task, object, book) {
+  if (!is.null(task$coef)) object <- with_coefficients(object, task$coef)
+  parameters <- policy_parameters(object, book$design)
+  laws <- c(policy_laws(parameters), book[c("copies", "segment")])
+  job <- simulation_job(object, parameters, laws, cover = book$cover, segments = max(book$segment))
   slice <- core_simulation_slices()$draws
-  do.call(rbind, run_simulation(core_simulate_totals, job, nsim, slice, "Simulating"))
+  do.call(rbind, run_simulation(core_simulate_totals, job, task$nsim, slice, "Simulating"))
 }

@@ -9,11 +9,11 @@
 #' amounts of like policies. `count_amount_paper` is the formula in Corollary 2 of Oh, Ahn and Lee
 #' (2019), `12 cov(F(N - 1), G(Y))` for the distribution functions `F` of the zero-truncated count
 #' and `G` of an amount. It is not a correlation. Both are near 0 when second claims are rare,
-#' whatever `rho1` is.
+#' whatever `rho1` is, because nearly all the counts are then tied at 1.
 #'
 #' `amount_amount` is the rank correlation in the copula. For the Gaussian one it is
-#' `6 / pi * asin(r / 2)`, with `r` from [crm_correlation()]. Data show a pair only when the count
-#' is large enough, which shifts its sample value unless `rho1` is 0.
+#' `6 / pi * asin(r / 2)`, with `r` from [crm_correlation()]. Only policies with several claims
+#' show a pair of amounts, so unless `rho1` is 0 the value in your data will differ from it.
 #'
 #' @inheritParams crm_moments
 #' @param lag A whole number, at least 1: how far apart the two amounts are in their policy.

@@ -22,18 +22,20 @@ A data frame with a row for each level and segment:\tabular{ll}{
 }
 }
 \description{
-Euler's rule gives each segment its mean loss over the portfolio's worst outcomes, those beyond
-\code{level}. Where the VaR is an atom of the total, outcomes at it count in the share that fills the
-tail. The parts sum to the portfolio's TVaR.
+Shows how much each segment contributes to the portfolio's tail value at risk (TVaR), by Euler's
+rule. A segment's part is its own mean loss in the years when the portfolio's total exceeds its
+VaR at \code{level}. The parts add up to the portfolio's TVaR. If the total can equal the VaR exactly,
+as under per-claim limits, just enough of those years are included to make up the probability
+\code{1 - level}.
 }
 \details{
-An exact portfolio inverts the transform of each segment's loss jointly with the total, and
-refines until each part's estimated error is within the tolerance of the whole TVaR. A simulated
-one averages its draws, and gives standard errors.
+For an exact portfolio, the estimated error of each part is at most the portfolio's \code{tolerance}
+times the whole TVaR. For a simulated one, the parts are averages of the draws, and the errors
+are standard errors.
 
-Under a \code{total_cover}, each outcome's covered total is shared in proportion to the segments'
-losses. That needs draws: a portfolio made with \code{method = "auto"} is then simulated, with a
-message, and the parts sum to the TVaR of those draws.
+Under a \code{total_cover}, what the cover pays in a year is shared in proportion to the segments'
+losses in that year. That needs simulation. A portfolio made with \code{method = "auto"} is then
+simulated, with a message, and the parts add up to the TVaR of those draws.
 }
 \examples{
 book <- crm_portfolio(massachusetts_model(), weights = 100, segment = class)

@@ -42,16 +42,16 @@ larger one.}
 \item \code{mean()}: a number.
 \item \code{quantile()}: the lower quantiles, which are the VaRs. \code{\link[=crm_risk]{crm_risk()}} gives their errors.
 \item \code{crm_cdf()}: probabilities, with their estimated or standard errors as the attribute \code{"error"}.
-The exact method warns if one is beyond both its tolerance and 1e-10.
+The exact method warns if an error exceeds 1e-10 plus \code{tolerance} times the smaller tail.
 \item \code{summary()}: a list of class \code{summary.crm_portfolio}, with the numbers of \code{policies} and of
 expected \code{claims}, the \code{mean}, and as \code{risk} the table of \code{\link[=crm_risk]{crm_risk()}}.
 }
 }
 \description{
 The mean, quantiles and distribution function of the total, by the method that made the
-portfolio. An exact portfolio computes each answer to its tolerance. A simulated one reads it
-from the draws, except that the mean comes from quadrature when there are no aggregate terms and
-the coefficients are taken as known.
+portfolio. An exact portfolio computes each answer to its tolerance, and a simulated one reads it
+from the draws. Even then the mean is free of simulation error, unless there are aggregate terms
+or \code{uncertainty = TRUE}.
 }
 \examples{
 book <- crm_portfolio(massachusetts_model(), weights = 100)

@@ -24,8 +24,8 @@ A data frame with a row for each policy, \code{NA} where a covariate is missing:
 }
 \description{
 The mean and variance of each policy's total loss \code{S}, and its covariances with the claim count
-\code{N}. They come from quadrature, for every copula and structure, and are good to about eight
-digits. A warning tells if they are not.
+\code{N}. They come from numerical integration, for every copula and structure, and are good to about
+eight digits. You get a warning if they may have fewer than six.
 }
 \details{
 The covariances are Proposition 5 of Oh, Ahn and Lee (2019), without the factor \code{n} that is
@@ -39,14 +39,13 @@ The \code{"ar1"} structure describes no more than \code{\link[=crm_max_claims]{c
 count there when more claims have a probability below \code{1e-8}. Otherwise it is \code{NA}, with a
 warning.
 
-Policies share tables of the integrals, so a large portfolio takes little longer than a small
-one. The variance costs most under a t copula with an autoregressive structure, and under
-per-claim terms that differ among policies in more than their scale: each such set of terms needs
-its own integrals.
+A large portfolio takes little longer than a small one, because its policies share the integrals.
+The variance is slowest under a t copula with an autoregressive structure, and when policies have
+many different ratios of limit to deductible.
 
 Aggregate terms in \code{cover} need the whole distribution of the total. The mean and variance then
-have the accuracy of \code{\link[=crm_risk]{crm_risk()}}, a message tells if they were simulated, and the covariances
-are \code{NA}.
+have the accuracy of \code{\link[=crm_risk]{crm_risk()}}, and the covariances are \code{NA}. A message says if they had to be
+simulated.
 }
 \examples{
 model <- crm_model(freq ~ 1, sev ~ 1, data.frame(policy = 1), coef = c(

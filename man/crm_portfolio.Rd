@@ -25,8 +25,8 @@ crm_portfolio(
 \item{newdata}{A data frame of policies, none with a missing covariate. The default is the
 model's own.}
 
-\item{method}{A string: \code{"exact"}, \code{"simulation"}, or \code{"auto"} for the first where it can serve
-and the second elsewhere.}
+\item{method}{A string: \code{"exact"}, \code{"simulation"}, or \code{"auto"}, which uses the exact method
+where it can and simulation elsewhere.}
 
 \item{cover}{\code{NULL} for the ground-up loss, or terms from \code{\link[=crm_cover]{crm_cover()}}, which apply to each
 policy.}
@@ -57,27 +57,28 @@ An object of class \code{crm_portfolio}, which is plain data and can be saved. I
 \code{method} is \code{"exact"} or \code{"simulation"}. After a simulation, \code{totals} holds the \code{nsim} draws.
 }
 \description{
-The sum of the losses of independent policies. The result answers \code{\link[=mean]{mean()}}, \code{\link[=quantile]{quantile()}},
-\code{\link[=summary]{summary()}}, \link[=plot.crm_portfolio]{plot()}, \code{\link[=crm_cdf]{crm_cdf()}}, \code{\link[=crm_risk]{crm_risk()}} and \code{\link[=crm_allocate]{crm_allocate()}}.
+Finds the distribution of the sum of the policies' losses, taking the policies as independent of
+one another. Pass the result to \code{\link[=mean]{mean()}}, \code{\link[=quantile]{quantile()}}, \code{\link[=summary]{summary()}},
+\link[=plot.crm_portfolio]{plot()}, \code{\link[=crm_cdf]{crm_cdf()}}, \code{\link[=crm_risk]{crm_risk()}} or \code{\link[=crm_allocate]{crm_allocate()}}.
 }
 \section{The exact method}{
 
-The policies' transforms, computed as \code{\link[=crm_risk]{crm_risk()}} describes, are multiplied, and the product is
-inverted around each amount or level that is asked for. So the portfolio holds no grid, and each
-answer comes with its own error. In a large book the tolerance is relative to the distance from
-a point about eight standard deviations below the mean, which is stricter than relative to the
-total.
+The method is that of \code{\link[=crm_risk]{crm_risk()}}. The portfolio stores no table of probabilities: each amount
+or level is computed when you ask for it, with its own estimated error. The total of a large book
+varies little beside its mean, so there the tolerance is stricter. It is relative to the distance
+from a point about eight standard deviations below the mean, and not to the whole total.
 
-The limits are those of \code{\link[=crm_risk]{crm_risk()}}, and two more. Aggregate terms on each policy's sum, and
-\code{uncertainty = TRUE}, need simulation. Terms on the portfolio's total do not.
+Simulation is needed in the cases that \code{\link[=crm_risk]{crm_risk()}} lists, and in two more: when \code{cover} has
+aggregate terms, and when \code{uncertainty = TRUE}. A \code{total_cover} does not need it.
 }
 
 \section{Uncertain parameters}{
 
-Chance evens out over a large book, and an error in the fitted coefficients does not. With
-\code{uncertainty = TRUE}, up to 1,000 sets of coefficients are drawn from the normal approximation to
-the estimates, and each serves an equal share of the \code{nsim} totals. The standard errors allow for
-that sharing. The choice of families and copula is still taken as right.
+Chance evens out over a large book, but an error in the fitted coefficients affects every policy
+at once. \code{uncertainty = TRUE} includes that risk. Up to 1,000 sets of coefficients are drawn from
+the normal approximation to the estimates, and each set is used for an equal share of the \code{nsim}
+totals. The standard errors allow for totals that share a set. The choice of families and copula
+is still taken as right.
 }
 
 \examples{

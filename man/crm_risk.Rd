@@ -29,10 +29,10 @@ crm_risk(object, ...)
 
 \item{newdata}{A data frame of policies. The default is the model's own.}
 
-\item{level}{Numbers between 0 and 1.}
+\item{level}{Numbers between 0 and 1: the probabilities of staying at or below the VaR.}
 
-\item{method}{A string: \code{"exact"}, \code{"simulation"}, or \code{"auto"} for the first where it can serve
-and the second elsewhere.}
+\item{method}{A string: \code{"exact"}, \code{"simulation"}, or \code{"auto"}, which uses the exact method
+where it can and simulation elsewhere.}
 
 \item{cover}{\code{NULL} for the ground-up loss, or terms from \code{\link[=crm_cover]{crm_cover()}}.}
 
@@ -48,7 +48,7 @@ A data frame with a row for each policy and level:\tabular{ll}{
    column \tab meaning \cr
    \code{row} \tab the policy's row in \code{newdata}; absent for a portfolio \cr
    \code{level}, \code{mean}, \code{VaR}, \code{TVaR} \tab as above; \code{NA} where a covariate is missing \cr
-   \code{VaR_error}, \code{TVaR_error} \tab in units of money \cr
+   \code{VaR_error}, \code{TVaR_error} \tab numerical errors, or a simulation's standard errors, in money \cr
    \code{method} \tab \code{"exact"} or \code{"simulation"} \cr
 }
 
@@ -57,40 +57,43 @@ When the amounts have no mean, and no limit cuts their tail off, \code{mean} and
 with a warning.
 }
 \description{
-The mean, VaR and TVaR of each policy's total loss, or of a portfolio's. VaR is the lower
-quantile at \code{level}, and TVaR is the average of the quantiles above it. So a level inside the
-probability of no loss has VaR 0 and TVaR \code{mean / (1 - level)}.
+The mean, value at risk (VaR) and tail value at risk (TVaR) of each policy's total loss, or of a
+portfolio's. The VaR is the smallest amount that the loss stays at or below with probability
+\code{level}. The TVaR is the average of the VaRs at all higher levels: at \code{level = 0.995}, the mean
+loss in the worst year of 200.
+}
+\details{
+Most policies have no claim in most years. If the probability of no loss is at least \code{level}, the
+VaR is 0 and the TVaR is \code{mean / (1 - level)}.
 }
 \section{The exact method}{
 
-It serves the exchangeable structure and independence, with Gaussian and t copulas and every
-family. Given the copula's common factor, the count and the amounts are independent. The Laplace
-transform of the total is integrated over that factor, and inverted around each quantile. Atoms
-from limits and deductibles are taken out first and put back exactly. With many distinct policies
-the transforms are interpolated between them.
+"Exact" means computed by Fourier inversion, without random draws, to a relative error of
+\code{tolerance}. The method serves the exchangeable structure and independence, with the Gaussian or
+t copula and every family. \code{vignette("algorithms")} describes it.
 
-Every grid and table is then made finer, until two successive results agree within \code{tolerance}.
-The reported error is their difference, plus the effect of the highest frequencies and of
-rounding. It is an estimate, and the true error is usually far smaller. The tolerance is relative
-to the result, or to a thousandth of a typical claim if that is more. Under aggregate terms it
-applies to the total before those terms, and the reported errors are those of the loss after.
+Each result comes with an estimate of its numerical error, and the true error is usually far
+smaller. That error says nothing about whether the model or its coefficients are right. For a
+result below a thousandth of a typical claim, the tolerance is relative to that thousandth. Under
+aggregate terms the tolerance applies to the total before those terms, and the reported errors
+are those of the loss after them.
 
-A policy takes some microseconds among many others. A per-claim limit puts kinks in the
-distribution, and a quantile beside one, or many limits up, can take a hundred times as long.
+In a large table each policy takes some microseconds. A per-claim limit puts kinks in the
+distribution at its multiples, and a VaR close to one can take a hundred times as long.
 }
 
 \section{Limits of the exact method}{
 
-In these cases \code{method = "exact"} is an error of class \code{copulaCRM_not_exact}, and \code{"auto"}
-simulates the policies concerned. Only the first comes without a message.
+In these cases \code{method = "exact"} stops with an error of class \code{copulaCRM_not_exact}. \code{"auto"}
+simulates the policies concerned, and says so in a message, except in the first case.
 \itemize{
 \item The \code{"ar1"} and \code{"conditional_ar1"} structures.
 \item A retained loss with both per-claim and aggregate terms on one policy.
-\item The tolerance is out of reach. Under light tails, rounding sets in near the level \code{1 - 1e-12}.
-\item A count with a chance worth counting (about 1e-10) of passing 1,000,000.
-\item More than 100,000 distinct per-claim terms.
-\item Unlimited amounts with a tail index above 1 but within about 0.002 of it.
-\item Grids that would take minutes, as for \code{rho2} within about 1e-6 of 1, or \code{df} near 0.
+\item A level so high that rounding errors exceed the tolerance: about \code{1 - 1e-12} for light tails.
+\item A policy that has more than 1,000,000 claims with a probability above about 1e-10.
+\item More than 100,000 different combinations of deductible, limit and share.
+\item Unlimited amounts whose mean barely exists: a Pareto shape from 1 to about 1.002, for example.
+\item A computation that would take minutes, as for \code{rho2} within about 1e-6 of 1, or \code{df} near 0.
 }
 
 Either method refuses more than 20,000,000 rows of results.

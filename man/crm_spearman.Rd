@@ -29,11 +29,11 @@ average rank. It is what \code{cor(method = "spearman")} estimates from the coun
 amounts of like policies. \code{count_amount_paper} is the formula in Corollary 2 of Oh, Ahn and Lee
 (2019), \verb{12 cov(F(N - 1), G(Y))} for the distribution functions \code{F} of the zero-truncated count
 and \code{G} of an amount. It is not a correlation. Both are near 0 when second claims are rare,
-whatever \code{rho1} is.
+whatever \code{rho1} is, because nearly all the counts are then tied at 1.
 
 \code{amount_amount} is the rank correlation in the copula. For the Gaussian one it is
-\code{6 / pi * asin(r / 2)}, with \code{r} from \code{\link[=crm_correlation]{crm_correlation()}}. Data show a pair only when the count
-is large enough, which shifts its sample value unless \code{rho1} is 0.
+\code{6 / pi * asin(r / 2)}, with \code{r} from \code{\link[=crm_correlation]{crm_correlation()}}. Only policies with several claims
+show a pair of amounts, so unless \code{rho1} is 0 the value in your data will differ from it.
 }
 \examples{
 model <- crm_model(freq ~ 1, sev ~ 1, data.frame(policy = 1), correlation = "ar1", coef = c(

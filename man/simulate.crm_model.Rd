@@ -60,9 +60,7 @@ than two seconds, and can be interrupted. If you have set a \code{future::plan()
 the work, each on \code{getOption("copulaCRM.worker_threads", 1)} threads. One seed, given as \code{seed}
 or through \code{\link[=set.seed]{set.seed()}}, gives identical draws for any number of threads and workers.
 
-Counts follow the exact distribution function. Amounts come from a table of the quantile function
-that is checked to a relative error of 1e-9, and from the function itself in the far tails and
-wherever that check fails.
+Counts are drawn from their exact distribution, and amounts from theirs to nine digits.
 }
 
 \section{Monte Carlo errors}{
@@ -70,11 +68,11 @@ wherever that check fails.
 When \code{\link[=crm_risk]{crm_risk()}} simulates, it draws each policy \code{nsim} times given that it has claims, and
 takes the chance of having none exactly. So rare claims are measured as well as common ones.
 
-A VaR plus or minus 1.96 errors holds a distribution-free 95\% interval, which makes that error
-slightly cautious. The error of a TVaR is a standard error. With few draws beyond the level or a
-heavy tail its estimate is skewed, and the same interval covers a little less than 95\%. An error
-is \code{Inf} when the draws cannot bound it: fewer than four are expected beyond the level, or the
-estimate has no variance.
+The true VaR lies within 1.96 times \code{VaR_error} of the estimate about 95\% of the time, whatever
+the distribution. \code{TVaR_error} is a standard error. With a heavy tail, or few draws beyond the
+level, the same interval holds the true TVaR a little less than 95\% of the time. An error is
+\code{Inf} when the draws cannot bound it: when fewer than four of them are expected beyond the level,
+or when the loss has no variance.
 }
 
 \section{Limits of simulation}{

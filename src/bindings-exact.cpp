@@ -1,17 +1,14 @@
 // Exact distributions of losses. `policies` is the list that exact_policies() makes in R.
-#include <algorithm>
 #include <string>
 #include <vector>
 
-#include "bindings-convert.h"
-#include "bindings-cover.h"
-#include "bindings-progress.h"
+#include "bindings-risk.h"
 #include "core/aggregate/allocation.h"
 
 namespace {
 
+using crm::Estimate;
 using crm::aggregate::Answer;
-using crm::aggregate::Estimate;
 using crm::aggregate::Question;
 
 crm::aggregate::Policies policies_from(const Rcpp::List& policies) {
@@ -42,30 +39,20 @@ std::vector<Question> questions_from(const Rcpp::IntegerVector& subject,
   return questions;
 }
 
-template <typename Vector, typename Item, typename Field>
-Vector column(const std::vector<Item>& items, const Field& field) {
-  Vector result(items.size());
-  std::transform(items.begin(), items.end(), result.begin(), field);
-  return result;
-}
-
 Rcpp::List as_list(const crm::aggregate::Solution& solution) {
   const std::vector<Answer>& answers = solution.answers;
   Rcpp::List result;
   const auto add = [&](const std::string& name, Estimate Answer::*field) {
-    result[name] =
-        column<Rcpp::NumericVector>(answers, [field](const Answer& a) { return (a.*field).value; });
+    result[name] = column(answers, [field](const Answer& a) { return (a.*field).value; });
     result[name + "_error"] =
-        column<Rcpp::NumericVector>(answers, [field](const Answer& a) { return (a.*field).error; });
+        column(answers, [field](const Answer& a) { return (a.*field).error; });
   };
   add("amount", &Answer::amount);
   add("above", &Answer::above);
   add("stop_loss", &Answer::stop_loss);
   add("limited", &Answer::limited);
-  result["square"] =
-      column<Rcpp::NumericVector>(answers, [](const Answer& a) { return a.limited_square; });
-  result["accurate"] =
-      column<Rcpp::LogicalVector>(answers, [](const Answer& a) { return a.accurate; });
+  result["square"] = column(answers, &Answer::limited_square);
+  result["accurate"] = column<Rcpp::LogicalVector>(answers, &Answer::accurate);
   result["obstacle"] = solution.obstacle;
   return result;
 }
@@ -118,10 +105,8 @@ Rcpp::List core_exact_allocation(const Rcpp::List& model, const Rcpp::List& poli
     Rcpp::List result = as_list(solution);
     if (!quantile.accurate || quantile.amount.value == 0) return result;
     const auto split = allocate(book, segment, level, quantile, tolerance, execution);
-    result["part"] =
-        column<Rcpp::NumericVector>(split.parts, [](const Estimate& e) { return e.value; });
-    result["part_error"] =
-        column<Rcpp::NumericVector>(split.parts, [](const Estimate& e) { return e.error; });
+    result["part"] = column(split.parts, &Estimate::value);
+    result["part_error"] = column(split.parts, &Estimate::error);
     result["accurate"] = split.accurate;
     return result;
   });

@@ -1,23 +1,11 @@
 // Moments and rank correlations of policies that have claims, and the variances of predictions.
 #include <vector>
 
-#include "bindings-convert.h"
-#include "bindings-cover.h"
 #include "bindings-design.h"
+#include "bindings-risk.h"
 #include "core/design/delta_method.h"
 #include "core/moments/moments.h"
 #include "core/moments/rank_correlation.h"
-
-namespace {
-
-template <typename Row>
-Rcpp::NumericVector column(const std::vector<Row>& rows, double Row::*member) {
-  Rcpp::NumericVector result(Rcpp::no_init(static_cast<R_xlen_t>(rows.size())));
-  for (std::size_t i = 0; i < rows.size(); ++i) result[i] = rows[i].*member;
-  return result;
-}
-
-}  // namespace
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_loss_moments(const Rcpp::List& model, const Rcpp::NumericVector& count_mean,

@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "bindings-convert.h"
-#include "bindings-cover.h"
-#include "bindings-progress.h"
+#include "bindings-risk.h"
 #include "core/simulation/simulate_claims.h"
 #include "core/simulation/simulate_losses.h"
 

@@ -85,11 +85,12 @@ every_simulation <- function(threads) {
   )
   design <- model_design(model)
   cover <- crm_cover(deductible = policies$b / 2, aggregate_limit = 9)
+  book <- distinct_policies(design, cover, rep(1:2, 1500), NULL)
   few <- lapply(policy_parameters(model, design), `[`, 1:11)
   list(
     simulate(model, 3, truncated_at = 0.2),
-    simulated_totals(model, design, cover, rep(1:2, 1500), 300, NULL),
-    simulated_totals(model, design, NULL, NULL, 30, NULL, rbind(coef(model), coef(model) * 0.9)),
+    simulated_totals(model, book, 300),
+    simulated_totals(model, book, 30, rbind(coef(model), coef(model) * 0.9)),
     simulated_risk(model, few, c(0.9, 0.99), cover_rows(cover, 1:11), 30000, NULL),
     map_tasks(c(a = 1, b = 2, c = 3), stats::rnorm, mean = 5),
     stats::runif(1L)

@@ -5,9 +5,9 @@ risk_of <- function(model, level, nsim, seed, cover = NULL) {
   )
 }
 
-totals_of <- function(model, nsim, seed, cover = NULL, segment = NULL, ...) {
-  design <- model_design(model)
-  simulated_totals(model, design, resolve_cover(cover, design$n), segment, nsim, seed, ...)
+totals_of <- function(model, nsim, seed, cover = NULL, segment = NULL, weights = NULL, ...) {
+  book <- distinct_policies(model_design(model), cover, segment, weights)
+  with_seed(seed, simulated_totals(model, book, nsim, ...))
 }
 
 independent <- list(copula = "independence")
@@ -97,7 +97,6 @@ test_that("sample_risk() follows the definitions, and admits when draws are too 
   expect_identical(is.finite(risk$VaR_error), c(TRUE, TRUE, FALSE))
   expect_equal(c(risk$mean, risk$mean_error), c(50.5, stats::sd(draws) / 10))
   expect_identical(sample_risk(draws, 0.9, index = 1)$TVaR, Inf)
-  expect_identical(sample_risk(c(1, NA), 0.5)$VaR, NA_real_)
 })
 
 test_that("totals under covers agree with the covers applied to simulated claims", {
@@ -139,13 +138,12 @@ test_that("totals have the compound distribution, for equal, distinct and weight
   expect_error(totals_of(few, 10, 5, weights = c(0.5, 1, 1)), class = "copulaCRM_bad_weights")
 })
 
-test_that("rows of coefficients serve consecutive draws, and a missing policy spoils its segment", {
-  model <- offset_model(data.frame(a = c(50, 50, NA), b = 1), shape = 1, with = independent)
+test_that("rows of coefficients serve consecutive draws", {
+  model <- offset_model(data.frame(a = c(50, 50), b = 1), shape = 1, with = independent)
   coefficients <- rbind(coef(model), coef(model) + c(log(2), log(5), 0))
-  totals <- totals_of(model, 1000, 1, segment = c(1L, 1L, 2L), coefficients = coefficients)
+  totals <- totals_of(model, 1000, 1, coefficients = coefficients)
   expect_average(totals[1:500, 1L], 100)
   expect_average(totals[501:1000, 1L], 1000)
-  expect_true(all(is.na(totals[, 2L])))
 })
 
 test_that("oversized simulations are refused at once", {

@@ -62,15 +62,14 @@ test_that("a long simulation reports its progress and can be interrupted", {
     options(cli.progress_show_after = 0, cli.dynamic = FALSE)
     model <- copulaCRM::massachusetts_model()
     totals <- function(nsim) {
-      crm <- asNamespace("copulaCRM")
-      crm$simulated_totals(model, crm$model_design(model), NULL, NULL, nsim, 1, NULL, rep(1e5, 30))
+      copulaCRM::crm_portfolio(model, method = "simulation", nsim = nsim, weights = 1e5)$totals
     }
-    list(tryCatch(totals(1e6), interrupt = function(e) "stopped"), dim(totals(2)))
+    list(tryCatch(totals(1e6), interrupt = function(e) "stopped"), length(totals(2)))
   })
   withr::defer(child$kill())
   child$poll_io(60000L)
   expect_match(child$read_error(), "Simulating")
   child$interrupt()
   child$wait(60000L)
-  expect_identical(child$get_result(), list("stopped", c(2L, 1L)))
+  expect_identical(child$get_result(), list("stopped", 2L))
 })

@@ -15,7 +15,7 @@ class WorstOutcomes {
                 const Execution& execution)
       : policies_(book.policies()),
         window_(choice.window(book.frame(0).atom_step)),
-        table_(book.cells(), window_, true, execution),
+        table_(book.nodes(), window_, true, execution),
         cut_(quantile - book.frame(0).floor),
         tail_(tail) {
     const Book::LogTransform logs = book.log_transform(table_, window_, execution);
@@ -90,6 +90,7 @@ Allocation allocate(Book& book, const std::vector<int>& segment, double level,
         return part.error <= share * tolerance * whole;
       });
     };
+    // The series may take half of the tolerance, which leaves the rest to the grids.
     if (!is_within(0.5)) choice.doublings += 2;
     for (std::size_t i = 0; step > 0 && i < parts.size(); ++i) {
       parts[i].error += std::abs(parts[i].value - result.parts[i].value);

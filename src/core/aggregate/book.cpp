@@ -8,15 +8,20 @@ namespace {
 
 constexpr double kFloorDepth = 33;  // The total is below the floor with probability exp(-33),
 constexpr double kLeastDepth = 24;  // and below floor + least with exp(-24).
+// The search for the floor reads only the first frequency, in a window that it halves each time.
 constexpr int kProbeFrequencies = 16;
-// Rounding errors grow as the inverse of a policy's transform, which no window lets fall below
-// this.
+constexpr int kMostProbes = 60;
+constexpr double kProbeTail = 1e-3;
+// Rounding errors grow as the inverse of a policy's transform, so no probe may take it below this.
 constexpr double kLeastFactor = 1e-3;
-constexpr double kRare = 0.3;
-constexpr int kSeriesTerms = 48;
+constexpr double kRare = 0.3;  // Up to this P(N > 0), a series gives the logarithm of a transform.
+constexpr double kSeriesEnd = 1e-10;         // Its last term, relative to the first.
+constexpr int kSeriesTerms = 48;             // Enough for (2 kRare)^j to get there.
+constexpr std::size_t kPoliciesPerNode = 4;  // With fewer, the series saves no time.
 constexpr std::size_t kMostSlices = 256;
+constexpr std::size_t kLeastSlice = 64;
 
-// The step of which all the covers' atoms are multiples, or 0.
+// The step of which all the covers' atoms are multiples, or 0: Euclid's, up to rounding.
 double common_atom_step(const std::vector<Cover>& covers) {
   double step = 0;
   for (const Cover& cover : covers) {
@@ -51,12 +56,12 @@ Book::Book(const Model& model, const Policies& policies, const Execution& execut
 
 // Chernoff's bound, P(total <= x) <= E[exp(-s total)] exp(s x), at the best of some s.
 void Book::find_floor(const Execution& execution) {
-  prepare({}, 0, 1e-3, execution);
+  prepare({}, 0, kProbeTail, execution);
   frame_.atom_step = common_atom_step(policies_.covers);
   double floor = 0;
   double best = -kInfinity;
   double rate = 0;
-  for (int probe = 0; probe < 60; ++probe) {
+  for (int probe = 0; probe < kMostProbes; ++probe) {
     const Window window(std::ldexp(rough_mean_, -probe), kProbeFrequencies, Window::Style::kPlain,
                         0);
     const LogTransform logs =
@@ -76,6 +81,7 @@ void Book::find_floor(const Execution& execution) {
   if (frame_.floor > 0) frame_.least = floor - frame_.floor + (kFloorDepth - kLeastDepth) / rate;
 }
 
+// `least` is about one standard deviation, and the floor lies about eight below the mean.
 std::vector<double> Book::guesses(const std::vector<Question>& questions) const {
   const double guess = frame_.floor > 0 ? 8 * frame_.least : rough_mean_ + frame_.typical;
   return std::vector<double>(questions.size(), guess);
@@ -86,15 +92,16 @@ void Book::prepare(const Indices& /*subjects*/, int round, double tail,
   Indices all(policies_.size());
   std::iota(all.begin(), all.end(), 0);
   nodes_.reset();
-  members_.prepare(all, round, tail / std::clamp(claims_, 1.0, 1e12), execution);
+  members_.prepare(all, round, tail / std::max(claims_, 1.0), execution);
   nodes_.emplace(members_.grid(), all);
   gather_rare_policies();
 }
 
 // With c the complement given claims, log(1 - p c) is minus the sum of (p c)^j / j, and |c| <= 2.
-// Interpolating the powers of c turns any number of policies of small p into sums by cell.
+// Interpolating the powers of c turns any number of policies of small p into sums by node.
 void Book::gather_rare_policies() {
-  const bool worthwhile = policies_.size() > 4 * static_cast<std::size_t>(nodes_->size());
+  const bool worthwhile =
+      policies_.size() > kPoliciesPerNode * static_cast<std::size_t>(nodes_->size());
   rare_sums_.setZero(kSeriesTerms, worthwhile ? nodes_->size() : 0);
   common_.clear();
   Eigen::Matrix<double, kSeriesTerms, 1> terms;
@@ -106,13 +113,13 @@ void Book::gather_rare_policies() {
     }
     int size = 0;
     double term = policies_.weight[policy];
-    for (double bound = 1; size < kSeriesTerms && bound > 1e-10; bound *= 2 * p) {
+    for (double bound = 1; size < kSeriesTerms && bound > kSeriesEnd; bound *= 2 * p) {
       terms[size++] = term *= p;
     }
-    nodes_->around(policy, [&](int first_node, double law_weight, const LagrangeWeights& count) {
-      for (int i = 0; i < count.size; ++i) {
+    nodes_->around(policy, [&](int first_node, double law_weight, const LagrangeWeights& means) {
+      for (int i = 0; i < means.size; ++i) {
         rare_sums_.col(first_node + i).head(size) +=
-            law_weight * count.weight[i] * terms.head(size);
+            law_weight * means.weight[i] * terms.head(size);
       }
     });
   }
@@ -120,14 +127,14 @@ void Book::gather_rare_policies() {
 
 void Book::add_rare_policies(const NodeTransforms& table, Transform& sum) const {
   Eigen::ArrayXcd series(sum.complement.size());
-  for (int cell = 0; cell < rare_sums_.cols(); ++cell) {
-    const Transform given = table.cell(cell);
+  for (int node = 0; node < rare_sums_.cols(); ++node) {
+    const Transform given = table.node(node);
     series.setZero();
     for (int j = kSeriesTerms; j > 0; --j) {
-      if (rare_sums_(j - 1, cell) == 0 && series[0] == 0.0) continue;
-      series = (series - rare_sums_(j - 1, cell) / j) * given.complement;
+      if (rare_sums_(j - 1, node) == 0 && series[0] == 0.0) continue;
+      series = (series - rare_sums_(j - 1, node) / j) * given.complement;
     }
-    add(sum, series, given, rare_sums_(0, cell));
+    add(sum, series, given, rare_sums_(0, node));
   }
 }
 
@@ -135,8 +142,7 @@ Book::LogTransform Book::log_transform(const NodeTransforms& table, const Window
                                        const Execution& execution) const {
   LogTransform total;
   total.sum.complement.setZero(window.columns());
-  const std::size_t slice_size =
-      std::max<std::size_t>(slice_count(common_.size(), kMostSlices), 64);
+  const std::size_t slice_size = std::max(slice_count(common_.size(), kMostSlices), kLeastSlice);
   std::vector<LogTransform> slices(slice_count(common_.size(), slice_size), total);
   parallel_slices(common_.size(), slice_size, execution,
                   [&](std::size_t slice, std::size_t begin, std::size_t end) {

@@ -35,7 +35,7 @@ class Book final : public Subjects {
   Transform transform(const LogTransform& logs) const;
 
   const Policies& policies() const { return policies_; }
-  const PolicyNodes& cells() const { return *nodes_; }  // As last prepared.
+  const PolicyNodes& nodes() const { return *nodes_; }  // As last prepared.
 
  private:
   void find_floor(const Execution& execution);
@@ -49,7 +49,7 @@ class Book final : public Subjects {
   double rough_mean_ = 0;  // Of typical claims.
   std::optional<PolicyNodes> nodes_;
   Indices common_;  // The policies that are multiplied in one by one.
-  // For the others: the sum of weight * probability^j * interpolation weight, by j and cell.
+  // For the others: the sum of weight * probability^j * interpolation weight, by j and node.
   Eigen::MatrixXd rare_sums_;
 };
 

@@ -4,13 +4,12 @@
 #include <unsupported/Eigen/FFT>
 #include <utility>
 
-#include "core/numeric/quadrature.h"
-
 namespace crm::aggregate {
 namespace {
 
-constexpr double kRadiansInPanel = 12;   // At the highest frequency.
-constexpr double kSmallestLoss = 1e-10;  // Of the cap. Above it a panel spans a bounded ratio.
+constexpr double kRadiansInPanel = 12;    // At the highest frequency.
+constexpr double kSmallestLoss = 1e-10;   // Of the cap. Above it, a panel of small losses
+constexpr double kLogRatioInPanel = 1.5;  // spans no more than this.
 
 double probability_between(const FactorNode& node, double lower, double upper) {
   if (!(lower < upper)) return 0;
@@ -99,7 +98,7 @@ std::vector<double> ClaimTransform::panel_edges(const ClaimLaw& law, const Facto
   for (int i = 1; i * width < window_->cap(); ++i) {
     amounts.push_back(amount_for_loss(cover, i * width));
   }
-  const double log_ratio = 1.5 / resolution.fineness;
+  const double log_ratio = kLogRatioInPanel / resolution.fineness;
   for (int i = 1; width * std::exp(-i * log_ratio) > kSmallestLoss * window_->cap(); ++i) {
     const double loss = width * std::exp(-i * log_ratio);
     const double amount = amount_for_loss(cover, loss);
@@ -122,7 +121,7 @@ std::vector<double> ClaimTransform::panel_edges(const ClaimLaw& law, const Facto
 
 void ClaimTransform::place_points(const ClaimLaw& law, const FactorGrid& factors,
                                   const std::vector<double>& edges) {
-  static const QuadratureRule rule = gauss_legendre(8);
+  const QuadratureRule& rule = panel_rule();
   std::vector<double> normal_scores;
   for (std::size_t panel = 1; panel < edges.size(); ++panel) {
     const double half = (edges[panel] - edges[panel - 1]) / 2;

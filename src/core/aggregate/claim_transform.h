@@ -20,6 +20,7 @@ class Lattice {
   explicit Lattice(const Window& window);
   ~Lattice();
 
+  // Eight points to the shortest wave keep its error near 1e-4, where the filter is far below that.
   static int size(const Window& window) { return 8 * window.frequencies(); }
   static LagrangeWeights place(double amount, const Window& window);
 

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 
-#include "core/numeric/quadrature.h"
-
 namespace crm::aggregate {
 namespace {
 
-constexpr double kFurthestScore = 200;
+constexpr double kFurthestScore = 200;  // Enough for a tail index of 1.002.
+// The grid's step is the smaller of the first, and the second times the width in a claim's score
+// over which P(N > n) given that score climbs.
+constexpr double kWidestStep = 0.25;
+constexpr double kStepInWidths = 0.3;
+constexpr double kStepsInPanel = 3;
 constexpr double kLargestLogAmount = 600;  // Beyond this the loss is constant or in proportion.
 
 // P(the count's t score > sinh(count) | the claim's is sinh(claim)). Every term is divided by
@@ -25,11 +28,11 @@ double student_tail(double count, double claim, double rho1, const Student& give
 double last_score_of_mean(const ClaimLaw& law, const Resolution& resolution) {
   double z = resolution.last_score();
   if (!law.has_mean() || Flats(law.cover).is_final()) return z;
+  // The amount at the score 2 stands for the mean.
   const double lowest = law.log_amounts({2})[0] + std::log(resolution.neglect);
   while (normal_log_density(z) + law.log_amounts({z})[0] > lowest) {
     z *= 1.05;
-    if (z > kFurthestScore)
-      throw TooLarge("amounts too far out in a tail whose mean barely exists");
+    if (z > kFurthestScore) throw TooLarge("more of a tail whose mean barely exists");
   }
   return z;
 }
@@ -38,7 +41,7 @@ ExcessGrid::ExcessGrid(const Copula& copula, double last_score, const Resolution
     : copula_(copula),
       lower_(-resolution.last_score()),
       upper_(last_score),
-      step_(std::min(0.25, 0.3 * std::sqrt(1 / (copula.rho1 * copula.rho1) - 1)) /
+      step_(std::min(kWidestStep, kStepInWidths * std::sqrt(1 / (copula.rho1 * copula.rho1) - 1)) /
             resolution.fineness) {
   if (!((upper_ - lower_) / step_ < 1e6)) throw TooLarge("more than a million claim scores");
   size_ = static_cast<int>((upper_ - lower_) / step_) + kLagrangeNodes + 1;
@@ -51,8 +54,8 @@ std::vector<double> ExcessGrid::expected_counts(const std::vector<double>& count
   const int largest = static_cast<int>(count_scores.size());
   std::vector<double> weights(counts.counts().size());
   for (int count = 1; count <= largest; ++count) {
-    const LagrangeWeights& stencil = counts.at(count);
-    for (int i = 0; i < stencil.size; ++i) weights[stencil.first + i] += stencil.weight[i];
+    const LagrangeWeights& at = counts.at(count);
+    for (int i = 0; i < at.size; ++i) weights[at.first + i] += at.weight[i];
   }
   const bool is_student = copula_.is_student();
   const auto own_score = [&](double z) { return is_student ? factors.stretched(z) : z; };
@@ -75,7 +78,7 @@ std::vector<double> ExcessGrid::expected_counts(const std::vector<double>& count
 }
 
 std::vector<double> ExcessGrid::excess_weights(const ClaimLaw& law, double cap) const {
-  static const QuadratureRule rule = gauss_legendre(8);
+  const QuadratureRule& rule = panel_rule();
   const Cover& cover = law.cover;
   std::vector<double> bends =
       law.scores({amount_for_loss(cover, cap), cover.deductible, cover.deductible + cover.limit});
@@ -83,7 +86,7 @@ std::vector<double> ExcessGrid::excess_weights(const ClaimLaw& law, double cap) 
   std::vector<double> scores;
   std::vector<double> weights;
   while (from < upper_) {
-    double to = std::min(from + 3 * step_, upper_);
+    double to = std::min(from + kStepsInPanel * step_, upper_);
     for (const double bend : bends) to = bend > from ? std::min(to, bend) : to;
     for (std::size_t i = 0; i < rule.nodes.size(); ++i) {
       scores.push_back(from + (to - from) * (1 + rule.nodes[i]) / 2);

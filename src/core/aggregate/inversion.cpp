@@ -11,9 +11,13 @@ namespace {
 // Beside a kink the error of a probability may fall more slowly than 1 / frequencies, so the last
 // change understates it. Premiums are integrals of probabilities, and converge faster.
 constexpr double kCaution = 2;
-constexpr double kRounding = 1e-15;
+constexpr double kRounding = 1e-15;  // Of each term of a series.
 constexpr double kSameAtom = 1e-12;  // In steps: an amount this close to an atom is at it.
-constexpr double kNoAtoms = 1e-9;
+constexpr double kNoAtoms = 1e-9;    // Atoms that weigh less than this in all do not count.
+// Newton's method ends at a step of this share of x / frequencies, whose square is far below what
+// the series resolves, or at a bracket of this share of x.
+constexpr double kLastStep = 2e-3;
+constexpr double kLastBracket = 1e-11;
 constexpr double kWrappedGrowth = 5;  // A limited mean is at most this much larger a period later.
 
 // The real and imaginary parts in turn. The real part of a b is the inner product of a and conj(b).
@@ -172,7 +176,8 @@ Reading Inversion::quantile(double tail, double lower, double upper, double star
     }
   }
 
-  // Newton's method on the logarithm of the tail, kept within the bracket.
+  // Newton's method on the logarithm of the tail, kept within the bracket. Every eighth step
+  // bisects.
   double x = start > lower && start < upper ? start : (lower + upper) / 2;
   Slope here{};
   for (int iteration = 0; iteration < 100; ++iteration) {
@@ -181,8 +186,8 @@ Reading Inversion::quantile(double tail, double lower, double upper, double star
     const double step = std::log(here.above / tail) * here.above / here.density;
     const bool inside = x + step >= lower && x + step <= upper && iteration % 8 != 7;
     x = inside ? x + step : (lower + upper) / 2;
-    const bool is_close = std::abs(step) * window_.frequencies() < 2e-3 * x;
-    if ((inside && is_close) || upper - lower < 1e-11 * x) break;
+    const bool is_close = std::abs(step) * window_.frequencies() < kLastStep * x;
+    if ((inside && is_close) || upper - lower < kLastBracket * x) break;
   }
   return located(x, here.density, tail);
 }

@@ -5,13 +5,9 @@
 #include <vector>
 
 #include "core/aggregate/window.h"
+#include "core/numeric/estimate.h"
 
 namespace crm::aggregate {
-
-struct Estimate {
-  double value = 0;
-  double error = 0;
-};
 
 // A distribution at one amount.
 struct Reading {

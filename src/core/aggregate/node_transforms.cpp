@@ -9,8 +9,14 @@ namespace {
 constexpr int kMeans = 2;                 // The rows before the transforms.
 constexpr double kMostEntries = 2e7;      // Complex numbers in one matrix.
 constexpr double kMostOperations = 2e11;  // About a minute.
-constexpr std::size_t kLawsAtOnce = 8;
-constexpr std::size_t kMostSlices = 16;
+// The operations for each point of a window: of one claim's transform at one factor node, of one
+// step from a count node to the next, and of adding a count's weighted transform.
+constexpr double kClaimCost = 600;
+constexpr double kCompoundCost = 12;
+constexpr double kWeightCost = 4;
+constexpr std::size_t kLawsAtOnce = 8;       // Whose quadrature rules are held in memory.
+constexpr std::size_t kMostTasks = 16;       // Into which those laws' factor nodes are cut,
+constexpr std::size_t kFactorsInSlice = 32;  // with about this many in each or more.
 
 Eigen::Map<Eigen::ArrayXcd> as_complex(double* data, Eigen::Index size) {
   return {reinterpret_cast<Complex*>(data), size};
@@ -33,29 +39,30 @@ void compound(const Eigen::ArrayXcd& claim, const std::vector<int>& counts, int 
 
 }  // namespace
 
-bool NodeTransforms::fits(const PolicyNodes& cells, const Window& window) {
-  return static_cast<double>(cells.size()) * window.columns() <= kMostEntries;
+bool NodeTransforms::fits(const PolicyNodes& nodes, const Window& window) {
+  return static_cast<double>(nodes.size()) * window.columns() <= kMostEntries;
 }
 
-NodeTransforms::NodeTransforms(const PolicyNodes& cells, const Window& window, bool weighted,
+NodeTransforms::NodeTransforms(const PolicyNodes& nodes, const Window& window, bool weighted,
                                const Execution& execution)
-    : nodes_(cells), grid_(cells.grid()), window_(window), weighted_(weighted) {
+    : nodes_(nodes), grid_(nodes.grid()), window_(window), weighted_(weighted) {
   check_size();
-  values_.setZero(kMeans + window.columns() * (weighted ? 4 : 2), cells.size());
-  const std::size_t laws = cells.columns().size();
+  values_.setZero(kMeans + window.columns() * (weighted ? 4 : 2), nodes.size());
+  const std::size_t laws = nodes.laws().size();
   for (std::size_t first = 0; first < laws; first += kLawsAtOnce) {
-    fill_columns(first, std::min(kLawsAtOnce, laws - first), execution);
+    fill_laws(first, std::min(kLawsAtOnce, laws - first), execution);
   }
 }
 
 void NodeTransforms::check_size() const {
-  const auto nodes = static_cast<double>(grid_.factors().nodes().size());
+  const auto factors = static_cast<double>(grid_.factors().nodes().size());
   double per_column = 0;
-  for (const PolicyNodes::Column& column : nodes_.columns()) {
+  for (const PolicyNodes::LawNodes& at_law : nodes_.laws()) {
     per_column +=
-        600 * nodes + 12 * static_cast<double>(grid_.count(column.counts.back()).weights.size());
-    for (const int count : column.counts) {
-      per_column += 4 * static_cast<double>(grid_.count(count).weights.size());
+        kClaimCost * factors +
+        kCompoundCost * static_cast<double>(grid_.at_mean(at_law.means.back()).weights.size());
+    for (const int mean : at_law.means) {
+      per_column += kWeightCost * static_cast<double>(grid_.at_mean(mean).weights.size());
     }
   }
   const auto counts = static_cast<double>(grid_.count_nodes().counts().size());
@@ -66,70 +73,71 @@ void NodeTransforms::check_size() const {
 }
 
 // The factor nodes are summed in slices that do not depend on the number of threads.
-void NodeTransforms::fill_columns(std::size_t first, std::size_t size, const Execution& execution) {
-  const PolicyNodes::Column* columns = &nodes_.columns()[first];
+void NodeTransforms::fill_laws(std::size_t first, std::size_t size, const Execution& execution) {
+  const PolicyNodes::LawNodes* laws = &nodes_.laws()[first];
   std::vector<ClaimTransform> claims(size);
   parallel_for(size, execution, [&](std::size_t i) {
-    claims[i] = ClaimTransform(columns[i].law, grid_.factors(), window_, grid_.resolution());
-    add_excess(columns[i]);
+    claims[i] = ClaimTransform(laws[i].law, grid_.factors(), window_, grid_.resolution());
+    add_excess(laws[i]);
   });
 
-  const std::size_t nodes = grid_.factors().nodes().size();
-  const std::size_t slices = std::min(slice_count(nodes, 32), slice_count(kMostSlices, size));
+  const std::size_t factors = grid_.factors().nodes().size();
+  const std::size_t slices =
+      std::min(slice_count(factors, kFactorsInSlice), slice_count(kMostTasks, size));
   std::vector<Eigen::MatrixXd> sums(size * slices);
   parallel_for(sums.size(), execution, [&](std::size_t task) {
     const std::size_t slice = task % slices;
-    sums[task] = sum_nodes(columns[task / slices], claims[task / slices], nodes * slice / slices,
-                           nodes * (slice + 1) / slices);
+    sums[task] = sum_factors(laws[task / slices], claims[task / slices], factors * slice / slices,
+                             factors * (slice + 1) / slices);
   });
   for (std::size_t task = 0; task < sums.size(); ++task) {
-    values_.middleCols(columns[task / slices].first_node, sums[task].cols()) += sums[task];
+    values_.middleCols(laws[task / slices].first_node, sums[task].cols()) += sums[task];
   }
 }
 
-void NodeTransforms::add_excess(const PolicyNodes::Column& column) {
-  const ClaimLaw& law = column.law;
+void NodeTransforms::add_excess(const PolicyNodes::LawNodes& at_law) {
+  const ClaimLaw& law = at_law.law;
   if (!law.has_mean()) return;
   const std::vector<double> weights = grid_.excess().excess_weights(law, window_.cap());
-  int cell = column.first_node;
-  for (const int count : column.counts) {
-    const std::vector<double>& expected = grid_.count(count).expected;
-    values_(1, cell++) = std::inner_product(weights.begin(), weights.end(), expected.begin(), 0.0);
+  int node = at_law.first_node;
+  for (const int mean : at_law.means) {
+    const std::vector<double>& expected = grid_.at_mean(mean).expected;
+    values_(1, node++) = std::inner_product(weights.begin(), weights.end(), expected.begin(), 0.0);
   }
 }
 
-Eigen::MatrixXd NodeTransforms::sum_nodes(const PolicyNodes::Column& column,
-                                          const ClaimTransform& claim, std::size_t first_factor,
-                                          std::size_t end_factor) const {
+Eigen::MatrixXd NodeTransforms::sum_factors(const PolicyNodes::LawNodes& at_law,
+                                            const ClaimTransform& claim, std::size_t first_factor,
+                                            std::size_t end_factor) const {
   const std::vector<int>& counts = grid_.count_nodes().counts();
   const int columns = window_.columns();
-  Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(values_.rows(), column.counts.size());
+  Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(values_.rows(), at_law.means.size());
   Lattice lattice(window_);
   Eigen::MatrixXd totals;  // Of each count's claims.
   Eigen::MatrixXd others;  // Of all but one of them.
   Eigen::VectorXd by_count;
-  for (std::size_t node = first_factor; node < end_factor; ++node) {
+  for (std::size_t factor = first_factor; factor < end_factor; ++factor) {
     int end = 1;
-    for (const int count : column.counts) {
-      const CountWeights::Run run = grid_.count(count).weights.run(node);
+    for (const int mean : at_law.means) {
+      const CountWeights::Run run = grid_.at_mean(mean).weights.run(factor);
       end = std::max(end, run.first + run.size);
     }
-    const Transform one = claim.given(grid_.factors().nodes()[node], weighted_, lattice);
+    const Transform one = claim.given(grid_.factors().nodes()[factor], weighted_, lattice);
     compound(one.complement, counts, end, 1, totals);
     if (weighted_) compound(one.complement, counts, end, 0, others);
 
-    for (std::size_t cell = 0; cell < column.counts.size(); ++cell) {
-      const CountWeights::Run run = grid_.count(column.counts[cell]).weights.run(node);
+    for (std::size_t node = 0; node < at_law.means.size(); ++node) {
+      const CountWeights::Run run = grid_.at_mean(at_law.means[node]).weights.run(factor);
       const Eigen::Map<const Eigen::VectorXd> weights(run.weights, run.size);
       const Eigen::Map<const Eigen::VectorXi> claims(&counts[run.first], run.size);
       const double mean_count = weights.dot(claims.cast<double>());
-      sums(0, cell) += mean_count * one.capped_mean;
-      sums.col(cell).segment(kMeans, 2 * columns).noalias() +=
+      sums(0, node) += mean_count * one.capped_mean;
+      sums.col(node).segment(kMeans, 2 * columns).noalias() +=
           totals.middleCols(run.first, run.size) * weights;
       if (!weighted_) continue;
       by_count = weights.cwiseProduct(claims.cast<double>());
       Eigen::VectorXd rest = others.middleCols(run.first, run.size) * by_count;
-      as_complex(&sums(kMeans + 2 * columns, cell), columns) +=
+      as_complex(&sums(kMeans + 2 * columns, node), columns) +=
           one.weighted * (mean_count - as_complex(rest.data(), columns));
     }
   }
@@ -138,9 +146,9 @@ Eigen::MatrixXd NodeTransforms::sum_nodes(const PolicyNodes::Column& column,
 
 Transform NodeTransforms::policy(std::size_t policy, double probability) const {
   Eigen::VectorXd sum = Eigen::VectorXd::Zero(values_.rows());
-  nodes_.around(policy, [&](int first_node, double law_weight, const LagrangeWeights& count) {
-    const Eigen::Map<const Eigen::VectorXd> weights(count.weight.data(), count.size);
-    sum.noalias() += law_weight * (values_.middleCols(first_node, count.size) * weights);
+  nodes_.around(policy, [&](int first_node, double law_weight, const LagrangeWeights& means) {
+    const Eigen::Map<const Eigen::VectorXd> weights(means.weight.data(), means.size);
+    sum.noalias() += law_weight * (values_.middleCols(first_node, means.size) * weights);
   });
   return unpack(sum, probability);
 }

@@ -5,10 +5,10 @@
 namespace crm::aggregate {
 namespace {
 
-constexpr double kCountStep = 0.2;  // In the logarithm of the count's mean.
+constexpr double kMeanStep = 0.2;  // In the logarithm of the count's mean.
 constexpr std::size_t kMostCovers = 100000;
-constexpr double kMostCountTerms = 2e10;
-constexpr double kMostCountWeights = 4e8;
+constexpr double kMostCountTerms = 2e10;   // Probabilities of a count at a factor node: minutes.
+constexpr double kMostCountWeights = 4e8;  // Their weights at the count nodes: 3 GB.
 
 std::vector<double> take(const std::vector<double>& values, const Indices& members) {
   std::vector<double> result;
@@ -34,8 +34,8 @@ PolicyGrid::PolicyGrid(const Model& model, const AmountMap& amounts, const Polic
     : amounts_(amounts),
       policies_(policies),
       resolution_(resolution),
-      count_axis_(take(policies.log_mean, members), kCountStep, resolution.fineness),
-      factors_(model.copula, std::exp(count_axis_.nodes().back()), resolution) {
+      mean_axis_(take(policies.log_mean, members), kMeanStep, resolution.fineness),
+      factors_(model.copula, std::exp(mean_axis_.nodes().back()), resolution) {
   const double last_score = last_score_of_means(members);
   excess_.emplace(model.copula, last_score, resolution);
   weigh_counts(model, last_score, execution);
@@ -53,7 +53,7 @@ double PolicyGrid::last_score_of_means(const Indices& members) const {
 }
 
 void PolicyGrid::weigh_counts(const Model& model, double last_score, const Execution& execution) {
-  const std::vector<double>& log_means = count_axis_.nodes();
+  const std::vector<double>& log_means = mean_axis_.nodes();
   const std::size_t size = log_means.size();
   std::vector<std::vector<double>> scores(size);
   // The largest counts take longest, or are refused, so they go first.
@@ -74,11 +74,11 @@ void PolicyGrid::weigh_counts(const Model& model, double last_score, const Execu
   if (terms > kMostCountTerms || weights > kMostCountWeights) {
     throw TooLarge("too many combinations of count and common factor");
   }
-  counts_.resize(size);
+  at_means_.resize(size);
   parallel_for(size, execution, [&](std::size_t task) {
     const std::size_t i = size - 1 - task;
-    counts_[i] = {CountWeights(scores[i], factors_, *count_nodes_, resolution_),
-                  excess_->expected_counts(scores[i], factors_, *count_nodes_)};
+    at_means_[i] = {CountWeights(scores[i], factors_, *count_nodes_, resolution_),
+                    excess_->expected_counts(scores[i], factors_, *count_nodes_)};
   });
 }
 

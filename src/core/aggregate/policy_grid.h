@@ -32,7 +32,7 @@ std::map<int, std::vector<double>> locations_by_cover(const Policies& policies,
 // The factor grid, and the weights of the counts at each node of an axis of count means.
 class PolicyGrid {
  public:
-  struct Count {
+  struct AtMean {
     CountWeights weights;
     std::vector<double> expected;  // On the excess grid.
   };
@@ -41,7 +41,7 @@ class PolicyGrid {
              const Indices& members, const Resolution& resolution, const Execution& execution);
 
   LagrangeWeights mean_weights(std::size_t policy) const {
-    return count_axis_.at(policies_.log_mean[policy]);
+    return mean_axis_.at(policies_.log_mean[policy]);
   }
   ClaimLaw law(int cover, double log_location) const {
     return {&amounts_, log_location, policies_.covers[cover]};
@@ -52,7 +52,7 @@ class PolicyGrid {
   const FactorGrid& factors() const { return factors_; }
   const CountNodes& count_nodes() const { return *count_nodes_; }
   const ExcessGrid& excess() const { return *excess_; }
-  const Count& count(int node) const { return counts_[node]; }
+  const AtMean& at_mean(int node) const { return at_means_[node]; }
 
  private:
   double last_score_of_means(const Indices& members) const;
@@ -61,11 +61,11 @@ class PolicyGrid {
   const AmountMap& amounts_;
   const Policies& policies_;
   Resolution resolution_;
-  Axis count_axis_;
+  Axis mean_axis_;
   FactorGrid factors_;
   std::optional<CountNodes> count_nodes_;
   std::optional<ExcessGrid> excess_;
-  std::vector<Count> counts_;
+  std::vector<AtMean> at_means_;
 };
 
 }  // namespace crm::aggregate

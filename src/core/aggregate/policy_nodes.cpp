@@ -12,25 +12,24 @@ constexpr double kLocationStep = 0.15;  // In the logarithm of the location.
 PolicyNodes::PolicyNodes(const PolicyGrid& grid, const Indices& policies) : grid_(grid) {
   for (const auto& [cover, locations] : locations_by_cover(grid.policies(), policies)) {
     const LocationAxis placed{Axis(locations, kLocationStep, grid.resolution().fineness),
-                              static_cast<int>(columns_.size())};
-    for (const double node : placed.axis.nodes())
-      columns_.push_back({grid.law(cover, node), 0, {}});
+                              static_cast<int>(laws_.size())};
+    for (const double node : placed.axis.nodes()) laws_.push_back({grid.law(cover, node), 0, {}});
     axes_.emplace(cover, placed);
   }
 
   std::set<std::pair<int, int>> corners;
-  std::vector<std::set<int>> needed(columns_.size());
+  std::vector<std::set<int>> needed(laws_.size());
   for (const std::size_t policy : policies) {
     const LagrangeWeights laws = law_weights(policy);
-    const LagrangeWeights counts = grid.mean_weights(policy);
-    if (!corners.insert({laws.first, counts.first}).second) continue;
+    const LagrangeWeights means = grid.mean_weights(policy);
+    if (!corners.insert({laws.first, means.first}).second) continue;
     for (int i = 0; i < laws.size; ++i) {
-      for (int j = 0; j < counts.size; ++j) needed[laws.first + i].insert(counts.first + j);
+      for (int j = 0; j < means.size; ++j) needed[laws.first + i].insert(means.first + j);
     }
   }
-  for (std::size_t i = 0; i < columns_.size(); ++i) {
-    columns_[i].first_node = size_;
-    columns_[i].counts.assign(needed[i].begin(), needed[i].end());
+  for (std::size_t i = 0; i < laws_.size(); ++i) {
+    laws_[i].first_node = size_;
+    laws_[i].means.assign(needed[i].begin(), needed[i].end());
     size_ += static_cast<int>(needed[i].size());
   }
 }
@@ -38,7 +37,7 @@ PolicyNodes::PolicyNodes(const PolicyGrid& grid, const Indices& policies) : grid
 LagrangeWeights PolicyNodes::law_weights(std::size_t policy) const {
   const LocationAxis& locations = axes_.at(grid_.policies().cover[policy]);
   LagrangeWeights result = locations.axis.at(grid_.policies().log_location[policy]);
-  result.first += locations.first_column;
+  result.first += locations.first_law;
   return result;
 }
 

@@ -1,10 +1,5 @@
-// Exact distributions of losses, for exchangeable and independent claims.
-//
-// Given the copula's common factor (factor_grid.h), a policy's count (count_weights.h) and amounts
-// (claim_transform.h) are independent, so the Laplace transform of its total is a mixture of
-// compound transforms (policy_grid.h). A transform is taken at the frequencies of one window of
-// amounts (window.h) and inverted there (inversion.h). The solver (solver.h) finds each question's
-// window, and repeats the whole computation at finer resolutions until two of them agree.
+// Exact distributions of losses, for exchangeable and independent claims. vignette("algorithms")
+// gives the formulas, and the file of this folder for each step.
 #ifndef COPULACRM_CORE_AGGREGATE_RESOLUTION_H_
 #define COPULACRM_CORE_AGGREGATE_RESOLUTION_H_
 
@@ -12,13 +7,16 @@
 #include <stdexcept>
 
 #include "core/numeric/normal.h"
+#include "core/numeric/quadrature.h"
 
 namespace crm::aggregate {
 
 // How finely every integral and table is taken. Each round changes all of them, so the difference
 // between two rounds measures all their errors at once.
 struct Resolution {
-  // `tail` is the smallest probability that must come out with a small relative error.
+  // `tail` is the smallest probability that must come out with a small relative error. The
+  // first round neglects 1e-7 of it. Each later one neglects a tenth as much, and has 1.4 times as
+  // many nodes, which makes an error of order eight 15 times smaller.
   Resolution(int round, double tail)
       : fineness(std::pow(1.4, round)), neglect(tail * std::pow(10.0, -7 - round)) {}
 
@@ -28,6 +26,12 @@ struct Resolution {
   double fineness;  // Divides every step.
   double neglect;   // The probability that each truncated range may leave out.
 };
+
+// For each panel of an integral over a claim's score.
+inline const QuadratureRule& panel_rule() {
+  static const QuadratureRule rule = gauss_legendre(8);
+  return rule;
+}
 
 // Thrown before a computation that would pass a limit of size. The text completes "it needs ...".
 class TooLarge : public std::runtime_error {

@@ -5,17 +5,24 @@
 namespace crm::aggregate {
 namespace {
 
-constexpr int kMostOctaves = 1000;
+constexpr int kMostOctaves = 1000;  // Either side of 1, which is the range of a double.
+constexpr int kMostMoves = 100;     // Between octaves, in one round.
 constexpr int kMostFrequencies = 1 << 16;
-constexpr int kManyFrequencies = 1 << 12;
-constexpr double kWrappedMargin = 10;
-constexpr int kMostMoves = 100;
-constexpr double kRemoteTail = 1e-7;
-constexpr double kRoundingTail = 5e-11;
-constexpr double kNearZero = 5e-3;
+constexpr int kManyFrequencies = 1 << 12;  // From here on, an error that stops falling is rounding.
+// The series may take this share of the tolerance, which leaves the rest to the grids. An error of
+// kFarOff tolerances doubles the frequencies twice.
+constexpr double kSeriesShare = 0.7;
+constexpr double kFarOff = 20;
+constexpr double kWrappedMargin = 10;    // By which the tolerance must exceed what wraps around.
+constexpr double kFarTail = 1e-7;        // Below it, rounding spoils a plain window,
+constexpr double kRoundingTail = 5e-11;  // and below this it may spoil any.
+constexpr double kNearZero = 5e-3;     // Of the tail: a level this close above P(S = 0) is near it.
 constexpr double kSmallAmount = 1e-3;  // Of a typical claim. Below it errors count as absolute.
+// Errors below these do not count: in a probability, and in a premium as a share of the mean.
 constexpr double kProbabilityNoise = 1e-10;
 constexpr double kMeanNoise = 1e-9;
+constexpr double kAmountTail = 1e-6;  // Stands for the unknown tail above a given amount.
+constexpr double kLeastTail = 1e-17;  // Less than any level can leave above it.
 
 int octave_of(double amount) {
   const double octave = std::ceil(std::log2(amount));
@@ -32,7 +39,8 @@ double ratio(double error, double allowed) {
 }  // namespace
 
 double tail_of(const Question& question) {
-  return question.is_level() ? std::max(std::min(question.value, 1 - question.value), 1e-17) : 1e-6;
+  if (!question.is_level()) return kAmountTail;
+  return std::max(std::min(question.value, 1 - question.value), kLeastTail);
 }
 
 Search::Search(const Question& question, const Frame& frame, double guess, double tolerance)
@@ -43,7 +51,7 @@ Search::Search(const Question& question, const Frame& frame, double guess, doubl
       too_high_(kMostOctaves + 1) {
   const double amount = question.is_level() ? guess : question.value - frame.floor;
   window_.octave = octave_of(std::max(amount > 0 ? amount : frame.typical, frame.least));
-  if (tail() < kRemoteTail) window_.style = Window::Style::kRemote;
+  if (tail() < kFarTail) window_.style = Window::Style::kFarTail;
 }
 
 void Search::attempt(const Inversion& inversion) {
@@ -55,21 +63,21 @@ void Search::attempt(const Inversion& inversion) {
   }
   noise_ = question_.is_level() ? 0 : kMeanNoise * std::abs(inversion.capped_mean());
   if (state_ != State::kFound) return;
-  const double excess = shortfall(found_);
+  const double miss = shortfall(found_);
   // Far in the lower tail the error is what wraps around, which more frequencies do not cure.
   const double below = question_.is_level() ? question_.value : 1 - found_.above.value;
-  if (excess > 0.7 && window_.style != Window::Style::kSealed &&
+  if (miss > kSeriesShare && window_.style != Window::Style::kLowTail &&
       question_.kind != Question::Kind::kPremiums &&
       tolerance_ * below < kWrappedMargin * inversion.window().wrapped()) {
-    window_.style = Window::Style::kSealed;
+    window_.style = Window::Style::kLowTail;
     state_ = State::kLooking;
     return;
   }
   // Nor do they cure rounding, which shows as an error that has stopped falling.
-  const bool stalled = window_.frequencies() >= kManyFrequencies && excess > 0.9 * last_excess_;
-  last_excess_ = excess;
-  if (excess > 20 && !stalled) add_frequencies();
-  if ((excess > 0.7 && !stalled) ||
+  const bool stalled = window_.frequencies() >= kManyFrequencies && miss > 0.9 * last_miss_;
+  last_miss_ = miss;
+  if (miss > kFarOff && !stalled) add_frequencies();
+  if ((miss > kSeriesShare && !stalled) ||
       (found_.amount.value > 0 && inversion.hides_ripples(tolerance_ * tail()))) {
     add_frequencies();
   }
@@ -96,9 +104,9 @@ void Search::attempt_level(const Inversion& inversion) {
     return;
   }
   // Just above the mass at zero, the quantile hangs on the last digits of the tail.
-  if (frame_.floor == 0 && window_.style != Window::Style::kSealed &&
+  if (frame_.floor == 0 && window_.style != Window::Style::kLowTail &&
       inversion.positive() < tail * (1 + kNearZero)) {
-    window_.style = Window::Style::kSealed;
+    window_.style = Window::Style::kLowTail;
     state_ = State::kLooking;
     return;
   }
@@ -129,7 +137,7 @@ void Search::attempt_level(const Inversion& inversion) {
   }
 }
 
-// Strides lengthen until the answer is bracketed, and then halve.
+// From the third move on, strides double up to 64 octaves. Once the answer is bracketed they halve.
 void Search::move(int direction) {
   (direction > 0 ? too_low_ : too_high_) = window_.octave;
   const int middle = (too_high_ - too_low_) / 2;
@@ -179,7 +187,7 @@ void Search::end_round(int round) {
   too_low_ = octave_of(frame_.least) - 1;
   too_high_ = kMostOctaves + 1;
   moves_ = 0;
-  last_excess_ = kInfinity;
+  last_miss_ = kInfinity;
   state_ = full.accurate || (!can_improve && round > 0) ? State::kFinished : State::kLooking;
 }
 

@@ -49,7 +49,7 @@ class Search {
   int too_low_;
   int too_high_;
   int moves_ = 0;
-  double last_excess_ = kInfinity;  // The shortfall with fewer frequencies, in this round.
+  double last_miss_ = kInfinity;  // The shortfall with fewer frequencies, in this round.
 };
 
 }  // namespace crm::aggregate

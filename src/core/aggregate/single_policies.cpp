@@ -8,6 +8,7 @@ namespace crm::aggregate {
 namespace {
 
 constexpr std::size_t kPoliciesInSlice = 64;
+constexpr double kTypicalScore = 0.5;  // A mean claim lies somewhat above the median.
 
 }  // namespace
 
@@ -15,8 +16,8 @@ SinglePolicies::SinglePolicies(const Model& model, const Policies& policies)
     : model_(model),
       policies_(policies),
       amounts_(*model.amount),
-      typical_(
-          amounts_.log_amounts(std::vector<double>(policies.size(), 0.5), policies.log_location)) {
+      typical_(amounts_.log_amounts(std::vector<double>(policies.size(), kTypicalScore),
+                                    policies.log_location)) {
   for (std::size_t i = 0; i < policies.size(); ++i) {
     const Cover& cover = policies.covers[policies.cover[i]];
     const double amount = std::exp(typical_[i]);
@@ -51,23 +52,22 @@ std::vector<double> SinglePolicies::guesses(const std::vector<Question>& questio
 
 void SinglePolicies::prepare(const Indices& members, int round, double tail,
                              const Execution& execution) {
-  double claims = 1;
+  double claims = 1;  // Each of them may neglect its share.
   for (const std::size_t policy : members) claims = std::max(claims, rough_count(policy));
-  grid_.emplace(model_, amounts_, policies_, members,
-                Resolution(round, tail / std::min(claims, 1e9)), execution);
+  grid_.emplace(model_, amounts_, policies_, members, Resolution(round, tail / claims), execution);
 }
 
 void SinglePolicies::visit(const Indices& members, const Window& window, const Execution& execution,
                            const Visit& visit) const {
-  const PolicyNodes cells(*grid_, members);
-  if (!NodeTransforms::fits(cells, window) && members.size() > 1) {
+  const PolicyNodes nodes(*grid_, members);
+  if (!NodeTransforms::fits(nodes, window) && members.size() > 1) {
     const std::size_t half = members.size() / 2;
     this->visit({members.begin(), members.begin() + half}, window, execution, visit);
     this->visit({members.begin() + half, members.end()}, window, execution,
                 [&](std::size_t i, const Transform& transform) { visit(half + i, transform); });
     return;
   }
-  const NodeTransforms table(cells, window, false, execution);
+  const NodeTransforms table(nodes, window, false, execution);
   parallel_slices(members.size(), kPoliciesInSlice, execution,
                   [&](std::size_t, std::size_t begin, std::size_t end) {
                     for (std::size_t i = begin; i < end; ++i) {

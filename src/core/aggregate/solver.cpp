@@ -9,7 +9,7 @@
 namespace crm::aggregate {
 namespace {
 
-constexpr int kMostRounds = 9;
+constexpr int kMostRounds = 9;  // The last is 15 times as fine as the first.
 // With this many batches the threads take a batch each. Otherwise they share every batch.
 constexpr std::size_t kManyBatches = 32;
 

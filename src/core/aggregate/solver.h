@@ -33,6 +33,7 @@ struct WindowChoice {
   int doublings = 0;  // Of the number of frequencies.
   Window::Style style = Window::Style::kPlain;
 
+  // The longer period of the other styles takes more frequencies to resolve as much.
   int frequencies() const { return (style == Window::Style::kPlain ? 128 : 512) << doublings; }
   Window window(double atom_step) const {
     return {std::ldexp(1.0, octave), frequencies(), style, atom_step};

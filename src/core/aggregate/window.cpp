@@ -10,6 +10,7 @@ namespace {
 
 // A filter shaped as erfc averages the distribution over a few period / size, with no bias for
 // polynomials. Its steepness balances what leaks from the jump at zero against the cut at `size`.
+// At 12 both are lost in rounding.
 Eigen::ArrayXd erfc_filter(int frequencies, double size, double lowest_share) {
   const double steepness = std::min(std::sqrt(2 * kPi * size * lowest_share), 12.0);
   Eigen::ArrayXd weights(2 * frequencies);
@@ -25,7 +26,7 @@ Eigen::ArrayXd erfc_filter(int frequencies, double size, double lowest_share) {
 Window::Window(double top, int frequencies, Style style, double atom_step)
     : top_(top),
       period_(top * (style == Style::kPlain ? 2.5 : 8)),
-      damping_(style == Style::kSealed ? 28 : 18.5),
+      damping_(style == Style::kLowTail ? 28 : 18.5),
       wrapped_(std::exp(-damping_)),
       frequencies_(frequencies),
       atom_step_(atom_step) {
@@ -38,7 +39,7 @@ Window::Window(double top, int frequencies, Style style, double atom_step)
     points_[frequencies + m] = {damping_, 2 * kPi * m * period_ / (atom_period_ * atom_step)};
   }
   inverse_points_ = points_.head(frequencies).inverse();
-  constexpr std::array<double, kFilters> kShares{1, 0.7, 0.5};
+  constexpr std::array<double, kFilters> kShares{1, 0.7, 0.5};  // Of the frequencies.
   for (int i = 0; i < kFilters; ++i) {
     filters_[i] = erfc_filter(frequencies, kShares[i] * frequencies, kLowest * top / period_);
   }

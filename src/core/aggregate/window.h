@@ -30,16 +30,16 @@ struct Transform {
 // last the point at infinity, which gives P(S > 0).
 class Window {
  public:
-  static constexpr double kLowest = 0.45;
+  static constexpr double kLowest = 0.45;  // Below a half, so that octaves overlap.
   static constexpr int kFilters = 3;
-  static constexpr int kMostAtoms = 4096;
+  static constexpr int kMostAtoms = 4096;  // In a period. More are left in the series.
 
   // Undoing the damping magnifies rounding errors. A longer period helps, and takes more
   // frequencies.
   enum class Style : std::uint8_t {
-    kPlain,   // What wraps around is damped by 1e-8.
-    kRemote,  // For far tails: the same, with rounding magnified a hundred times less.
-    kSealed,  // For the lower tail, and beside the mass at zero: damped by 1e-12.
+    kPlain,    // A period of 2.5 tops. What wraps around is damped by exp(-18.5), or 1e-8.
+    kFarTail,  // A period of 8 tops, so that rounding is magnified a hundred times less.
+    kLowTail,  // Also for just above the mass at zero. The same, damped by exp(-28), or 1e-12.
   };
 
   Window(double top, int frequencies, Style style, double atom_step);
@@ -49,7 +49,8 @@ class Window {
   // The weight of what wraps around from a period later.
   double wrapped() const { return wrapped_; }
   double period() const { return period_; }
-  // A claim above the window puts the total above it too, whatever its size.
+  // A claim above the window puts the total above it too, whatever its size. The margin keeps
+  // the jump at the cap away from the window.
   double cap() const { return 1.5 * top_; }
   int frequencies() const { return frequencies_; }
 

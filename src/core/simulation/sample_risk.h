@@ -5,12 +5,9 @@
 #include <cstddef>
 #include <vector>
 
-namespace crm {
+#include "core/numeric/estimate.h"
 
-struct Estimate {
-  double value = 0;
-  double error = 0;
-};
+namespace crm {
 
 struct SampleTail {
   // The lower quantile. The value +- 1.96 errors holds the distribution-free 95% interval between
