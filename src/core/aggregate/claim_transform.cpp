@@ -1,8 +1,9 @@
 #include "core/aggregate/claim_transform.h"
 
 #include <algorithm>
-#include <unsupported/Eigen/FFT>
 #include <utility>
+
+#include "core/numeric/eigen_fft.h"
 
 namespace crm::aggregate {
 namespace {

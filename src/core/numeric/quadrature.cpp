@@ -1,7 +1,8 @@
 #include "core/numeric/quadrature.h"
 
-#include <Eigen/Eigenvalues>
 #include <cmath>
+
+#include "core/numeric/eigen_values.h"
 
 namespace crm {
 namespace {
