@@ -38,6 +38,7 @@ fit_tables <- function(policies, claims, frequency = freq ~ class + age, severit
 }
 
 expect_same_fit <- function(fit, expected, tolerance = 1e-6) {
+  expect_all(is.finite(c(logLik(expected))))
   testthat::expect_equal(unname(coef(fit)), unname(coef(expected)), tolerance = tolerance)
   testthat::expect_equal(c(logLik(fit)), c(logLik(expected)), tolerance = 1e-9)
   testthat::expect_equal(unname(vcov(fit)), unname(vcov(expected)), tolerance = 100 * tolerance)

@@ -20,6 +20,7 @@ peer_amount <- function(family, prefix, x, location, b, ...) {
     burr = c("actuar", "burr", as.list(b[c("shape1", "shape2")]), list(scale = location)),
     gb2 = c("actuar", "trbeta", as.list(b[paste0("shape", 1:3)]), list(scale = location))
   )
+  if (peer[[1]] == "actuar" && !isNamespaceLoaded("actuar")) skip_if_not_installed("actuar")
   do.call(getExportedValue(peer[[1]], paste0(prefix, peer[[2]])), c(list(x), peer[-(1:2)], ...))
 }
 
@@ -122,13 +123,6 @@ single_model <- function(b, family = "gamma", mean = 1.3, location = 2000, ...) 
     freq_family = if ("size" %in% names(b)) "negbin" else "poisson", sev_family = family,
     copula = c(copula, "independence")[1], ...
   )
-}
-
-# Every element within `tolerance` of its target, relative to the target or to `floor`.
-expect_close <- function(actual, target, tolerance, floor = 0, label = NULL) {
-  expect_length(actual, length(target))
-  error <- ifelse(actual == target, 0, abs(actual - target) / pmax(abs(target), floor))
-  expect_lt(max(error), tolerance, label = label)
 }
 
 # The exact gradient of a fit's problem at `coefficients`, against differences of its value.

@@ -17,22 +17,30 @@ poisson_gamma <- function(count_mean, location, shape) {
 
 # The measures are within their own reported errors of the truth, a matrix like poisson_gamma()'s.
 expect_within_errors <- function(risk, truth, slack = 1e-9) {
-  for (name in c("VaR", "TVaR")) {
-    allowed <- risk[[paste0(name, "_error")]] + slack * truth[name, ]
-    expect_true(all(abs(risk[[name]] - truth[name, ]) <= allowed), label = name)
-  }
+  names <- c("VaR", "TVaR")
+  truth <- c(t(truth[names, , drop = FALSE]))
+  expect_within(
+    columns_of(risk, names), truth, columns_of(risk, paste0(names, "_error")) + slack * truth,
+    label = "VaR, then TVaR,"
+  )
 }
 
 # An exact and a simulated table differ by less than `z` standard errors.
 expect_methods_agree <- function(exact, simulated, z = 4.5, names = c("VaR", "TVaR"), label = "") {
-  expect_true(all(exact$method == "exact") && all(simulated$method == "simulation"))
-  for (name in names) {
-    error <- paste0(name, "_error")
-    allowed <- z * simulated[[error]] + exact[[error]] + 1e-9 * exact[[name]]
-    agree <- exact[[name]] == simulated[[name]] | abs(exact[[name]] - simulated[[name]]) <= allowed
-    expect_true(all(agree), label = paste(name, label))
-  }
+  stopifnot(
+    identical(unique(exact$method), "exact"), identical(unique(simulated$method), "simulation")
+  )
+  errors <- paste0(names, "_error")
+  target <- columns_of(exact, names)
+  expect_within(
+    columns_of(simulated, names), target,
+    z * columns_of(simulated, errors) + columns_of(exact, errors) + 1e-9 * abs(target),
+    label = paste(toString(names), label)
+  )
 }
+
+# These columns of a table, end to end. One that is absent is an error.
+columns_of <- function(table, names) unlist(as.data.frame(table)[names], use.names = FALSE)
 
 dependent_gamma <- c(shape = 0.8, rho1 = 0.4, rho2 = 0.3)
 

@@ -36,15 +36,6 @@ dense_claim_scores <- function(n, count_mean, rho1, rho2, correlation, df) {
   scores
 }
 
-# Whether the average of `x` is `expected`, within `z` of its standard errors.
-expect_average <- function(x, expected, z = 4.5) {
-  testthat::expect_lt(abs(mean(x) - expected), z * stats::sd(x) / sqrt(length(x)))
-}
-
-expect_uniform <- function(u) {
-  testthat::expect_gt(suppressWarnings(stats::ks.test(u, "punif"))$p.value, 1e-4)
-}
-
 # Two R processes on this machine, until the calling test ends. They load the installed package.
 local_two_workers <- function(env = parent.frame()) {
   testthat::skip_if_not_installed("future")

@@ -6,6 +6,7 @@ claim_rows <- function(policies) {
 }
 
 test_that("under independence the fit is that of glm(), for every link", {
+  skip_if_not_installed("MASS")
   withr::local_seed(20)
   policies <- dense_portfolio(1500, dependent)
   policies$repeats <- sample(3, 1500, TRUE)
@@ -35,6 +36,7 @@ test_that("under independence the fit is that of glm(), for every link", {
 })
 
 test_that("under independence counts are those of glm(), glm.nb(), hurdle() and zeroinfl()", {
+  skip_if_not_installed("MASS")
   skip_if_not_installed("pscl")
   withr::local_seed(21)
   policies <- dense_portfolio(3000, c(dependent, size = 2), rate = 2)
@@ -100,8 +102,8 @@ test_that("strong dependence of either sign is recovered under every copula and 
     )
     error <- sqrt(diag(vcov(fit)))[names(truth)]
     expect_true(fit$converged)
-    expect_lt(max(abs(coef(fit)[names(truth)] - truth) / error), 4)
-    expect_lt(max(error[1:2]), 0.04)
+    expect_small(abs(coef(fit)[names(truth)] - truth) / error, 4)
+    expect_small(error[1:2], 0.04)
   }
 })
 
@@ -144,7 +146,7 @@ test_that("fixed coefficients are held, and the others maximise the rest", {
     expect_equal(
       vcov(held)[others, others], solve(solve(vcov(full))[others, others]), tolerance = 1e-4
     )
-    expect_true(all(is.na(vcov(held)[name, ])))
+    expect_all(is.na(vcov(held)[name, ]))
   }
   expect_equal(c(logLik(fit(fixed = coef(full)))), c(logLik(full)))
   expect_equal(c(logLik(fit(fixed = c(rho2 = 0)))), c(logLik(fit(copula = "independence"))))

@@ -103,9 +103,9 @@ test_that("a level without claims is priced near zero, and leaves the other esti
     expect_equal(
       predict(fit)[policies$group != level], predict(rest), tolerance = 1e-4, ignore_attr = TRUE
     )
-    expect_lt(max(predict(fit)[policies$group == level]), 1e-3)
+    expect_small(predict(fit)[policies$group == level], 1e-3)
     draws <- draw_coefficients(fit, 200)
-    expect_lt(max(abs(sweep(draws, 2, coef(fit))), na.rm = TRUE), 2)
+    expect_small(stats::na.omit(c(sweep(draws, 2, coef(fit)))), 2)
   }
 })
 
@@ -118,7 +118,7 @@ test_that("a fit that stops early warns and is kept", {
   )
   expect_false(fit$converged)
   expect_output(print(summary(fit)), "did not converge")
-  expect_true(all(is.finite(predict(fit))))
+  expect_all(is.finite(predict(fit)))
 })
 
 test_that("a singular information matrix warns, names its coefficients, and the fit is kept", {

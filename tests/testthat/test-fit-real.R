@@ -58,7 +58,7 @@ for (name in names(reference_calls)) {
     expect_true(fit$converged)
     expect_identical(names(which(fit$status != "fixed")), terms)
     expect_lt(abs(logLik(fit) - expected$loglik), 0.01)
-    expect_lt(max(abs(coef(fit)[terms] - expected$estimate) / expected$error), 0.02)
+    expect_small(abs(coef(fit)[terms] - expected$estimate) / expected$error, 0.02)
     expect_close(sqrt(diag(vcov(fit)))[terms], expected$error, 0.02)
   })
 }
@@ -94,7 +94,7 @@ for (portfolio in c("massachusetts", "wisconsin", "claimants", "fremtpl", "fremt
     fits <- lapply(stats::setNames(nm = family_names("amount")), function(family) {
       real_fit(portfolio, sev_family = family, control = crm_control(lean = TRUE))
     })
-    expect_true(all(vapply(fits, `[[`, NA, "converged")))
+    expect_all(vapply(fits, `[[`, NA, "converged"))
     expect_false(is.unsorted(vapply(fits[c("pareto", "burr", "gb2")], logLik, 0)))
   })
 }

@@ -7,7 +7,7 @@ fit_book <- function(book, copula = "independence", ...) {
 # The standard error of a standard deviation from n draws is 1 / sqrt(2 n) of it.
 expect_errors_near <- function(boot, covariance) {
   ratio <- sqrt(diag(vcov(boot)) / diag(covariance))
-  testthat::expect_lt(max(abs(log(ratio))), 4 / sqrt(2 * nrow(boot$replicates)))
+  expect_small(log(ratio), 4 / sqrt(2 * nrow(boot$replicates)))
 }
 
 test_that("each kind of bootstrap agrees with its analytic counterpart", {
@@ -42,9 +42,10 @@ test_that("parametric replicates are recorded as the data were", {
   fit <- fit_book(book, "gaussian", truncated_at = 400, censored_at = 3000)
   ends <- function(fit) range(fit$portfolio$amounts)
   boot <- crm_bootstrap(fit, 8, "parametric", statistic = ends, seed = 1)
-  expect_true(all(boot$replicates[, "statistic_1"] > 400, boot$replicates[, "statistic_2"] == 3000))
+  expect_all(boot$replicates[, "statistic_1"] > 400)
+  expect_all(boot$replicates[, "statistic_2"] == 3000)
   gap <- summary(boot)$bias[1:5] / sqrt(diag(vcov(fit)) / 8)
-  expect_lt(max(abs(gap)), 4.5)
+  expect_small(gap, 4.5)
   expect_identical(nrow(crm_bootstrap(fit, 2, seed = 1)$failures), 0L)
 
   book <- bootstrap_book(1000, 4)
@@ -77,7 +78,7 @@ test_that("intervals are percentiles, and fixed or infinite coefficients are mar
     matrix(range(boot$replicates[, 1L]), 1L, dimnames = list("freq_(Intercept)", c("5 %", "95 %")))
   )
   expect_identical(summary(boot)[c("size", "sdlog"), "std_error"], c(Inf, NA))
-  expect_true(all(is.na(confint(boot, "sdlog"))))
+  expect_all(is.na(confint(boot, "sdlog")))
   expect_output(print(boot), "size .*Inf")
   expect_error(confint(boot, "sdlg"), "sdlog", class = "copulaCRM_bad_argument")
 })

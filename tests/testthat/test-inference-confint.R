@@ -6,7 +6,7 @@ test_that("Wald intervals are symmetric on the unbounded scale, and stay in the 
   expect_equal(ends[1:4, ], stats::confint.default(fit, level = 0.999)[1:4, ])
   expect_equal(sqrt(prod(ends["shape", ])), coef(fit)[["shape"]])
   expect_equal(mean(atanh(ends["rho1", ])), atanh(coef(fit)[["rho1"]]))
-  expect_true(all(ends[c("size", "shape", "rho2"), ] >= 0))
+  expect_all(ends[c("size", "shape", "rho2"), ] >= 0)
   expect_equal(rownames(confint(fit, 2:3)), names(coef(fit))[2:3])
   expect_error(confint(fit, "rho"), "Did you mean", class = "copulaCRM_bad_argument")
   expect_error(
@@ -47,6 +47,6 @@ test_that("a coefficient at its limit gets an interval that reaches the limit", 
   fit <- copulaCRM(freq ~ 1, sev ~ 1, policies, freq_family = "negbin", fixed = c(shape = 2))
   ends <- confint(fit)
   expect_equal(c(ends["size", 2], ends["rho2", 1]), c(Inf, 0))
-  expect_true(all(is.finite(c(ends["size", 1], ends["rho2", 2]))))
-  expect_true(all(is.na(ends["shape", ])))
+  expect_all(is.finite(c(ends["size", 1], ends["rho2", 2])))
+  expect_all(is.na(ends["shape", ]))
 })

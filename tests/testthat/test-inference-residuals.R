@@ -17,12 +17,12 @@ last_residual <- function(fit, k) unname(residuals(fit, "amount")[k])
 
 # Each check has a level of 1e-4, so that the many below pass together.
 expect_standard_normal <- function(x) {
-  testthat::expect_gt(stats::ks.test(x, "pnorm")$p.value, 1e-4)
-  testthat::expect_lt(abs(mean(x^2) - 1), 3.9 * sqrt(2 / length(x)))
+  expect_uniform(stats::pnorm(x))
+  expect_within(mean(x^2), 1, 3.9 * sqrt(2 / length(x)))
 }
 
 expect_uncorrelated <- function(x, y) {
-  testthat::expect_lt(abs(stats::cor(x, y)), 3.9 / sqrt(length(x)))
+  expect_small(stats::cor(x, y), 3.9 / sqrt(length(x)))
 }
 
 expect_calibrated <- function(fit) {
@@ -247,7 +247,8 @@ test_that("a user's family gives the residuals and means of the built-in one", {
   data <- simulate(builtin, seed = 1, censored_at = 4000, truncated_at = 200 * x)[[1L]]
   found <- lapply(models, function(model) {
     fit <- fit_at(model, data, censored_at = 4000, truncated_at = 200 * x)
-    policies <- recorded_policies(fit, fit$portfolio, portfolio_parameters(fit, fit$portfolio), 1:150)
+    parameters <- portfolio_parameters(fit, fit$portfolio)
+    policies <- recorded_policies(fit, fit$portfolio, parameters, 1:150)
     policies <- lapply(policies, `[`, data$freq == 2L)
     list(
       residuals(fit, seed = 1), residuals(fit, "amount", seed = 1),

@@ -24,7 +24,7 @@ test_that("sandwich() and vcovCL() agree with vcov()", {
     expect_equal(sandwich::vcovCL(fit, policies$home), with_errors(vcov(fit, cluster = ~home)))
     scores <- sandwich::estfun(fit)
     expect_identical(nrow(scores), 800L)
-    expect_lt(max(abs(colSums(scores, na.rm = TRUE)) * sqrt(diag(with_errors(vcov(fit))))), 1e-3)
+    expect_small(abs(colSums(scores, na.rm = TRUE)) * sqrt(diag(with_errors(vcov(fit)))), 1e-3)
   }
 })
 

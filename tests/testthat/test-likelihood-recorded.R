@@ -203,7 +203,7 @@ test_that("mixed deductibles and caps give back the ground-up model, and ignorin
     freq ~ group + x, sev ~ group + x, policies, exposure = years, truncated_at = d, censored_at = u
   )
   expect_true(fit$converged)
-  expect_lt(max(misses(fit)), 3.5)
+  expect_small(misses(fit), 3.5)
   naive <- suppressMessages(
     copulaCRM(freq ~ group + x, sev ~ group + x, policies, exposure = years)
   )

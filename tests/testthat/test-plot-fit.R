@@ -67,7 +67,7 @@ test_that("observed means follow the fit and not independence", {
   independent <- copulaCRM(freq ~ x, sev ~ x, policies, copula = "independence")
   severity <- rep(predict(independent, type = "severity"), policies$freq)
   expect_equal(data$independent, as.vector(tapply(severity, count, mean)), tolerance = 1e-5)
-  expect_lt(max(abs(data$observed - data$fitted) / data$std_error), 3.9)
+  expect_small(abs(data$observed - data$fitted) / data$std_error, 3.9)
   expect_gt(max(abs(data$observed - data$independent) / data$std_error), 10)
 })
 
@@ -87,7 +87,7 @@ test_that("amounts without a mean are limited", {
   data <- simulate(model, seed = 1)[[1L]]
   means <- plotted(copulaCRM(freq ~ x, sev ~ x, data, sev_family = "pareto"), 3)$means
   expect_equal(attr(means, "limit"), quantile(unlist(data$sev), 0.99, names = FALSE))
-  expect_lt(max(abs(means$observed - means$fitted) / means$fitted), 1)
+  expect_small(abs(means$observed - means$fitted) / means$fitted, 1)
 })
 
 test_that("the QQ plot keeps the extremes, and the pairs are the margin's scores", {

@@ -68,7 +68,7 @@ test_that("aggregate terms reach the premium", {
   side <- function(side) {
     predict(fit, few, cover = crm_cover(aggregate_deductible = 3000, side = side))
   }
-  expect_true(all(side("paid") < predict(fit, few, cover = crm_cover(100))))
+  expect_all(side("paid") < predict(fit, few, cover = crm_cover(100)))
   expect_close(side("paid") + side("retained"), predict(fit, few), 1e-4)
 })
 

@@ -78,12 +78,12 @@ test_that("given coefficients have no intervals, and an infinite mean no premium
   table <- crm_relativities(model, model$data[1:2, ])
   expect_identical(table$exposure, c(1, 1, 0, 0, 0, 2, 0, 0, 0, 0, 0))
   expect_equal(table$frequency[3L], exp(1.029))
-  expect_true(all(is.na(table$premium_lower)))
+  expect_all(is.na(table$premium_lower))
 
   heavy <- rated_fit(sev_family = "pareto", fixed = c(shape = 0.9))
   expect_warning(table <- crm_relativities(heavy), class = "copulaCRM_infinite_moment")
   expect_equal(table$severity[2L], exp(coef(heavy)[["sev_groupb"]]))
-  expect_true(all(is.na(table$premium)))
+  expect_all(is.na(table$premium))
 })
 
 test_that("it prints and plots, and refuses what it cannot rate", {

@@ -64,8 +64,8 @@ test_that("only a segment with no mean has an infinite part", {
       crm_portfolio(model, NULL, method, crm_cover(limit = c(Inf, 1e4)), 1:2, 1e5, seed = 1), 0.95
     ))
   })
-  expect_identical(is.finite(parts[[1]]$TVaR), c(FALSE, TRUE))
-  expect_methods_agree(parts[[1]], parts[[2]], names = "TVaR")
+  for (part in parts) expect_identical(part$TVaR[1], Inf)
+  expect_methods_agree(parts[[1]][2, ], parts[[2]][2, ], names = "TVaR")
 })
 
 test_that("a portfolio without segments says so", {

@@ -28,7 +28,7 @@ test_that("compound Poisson-gamma totals lie within the reported errors, far int
   for (case in list(c(0.05, 0.8), c(1.3, 0.2), c(4, 30), c(300, 0.8), c(5000, 2))) {
     risk <- exact_risk_of(single_model(c(shape = case[2]), mean = case[1]), level = level)
     expect_within_errors(risk, poisson_gamma(case[1], 2000, case[2])$risk(level))
-    expect_lt(max(risk$VaR_error / risk$VaR, risk$TVaR_error / risk$TVaR), 1.01e-4)
+    expect_small(c(risk$VaR_error / risk$VaR, risk$TVaR_error / risk$TVaR), 1.01e-4)
   }
 })
 
@@ -47,7 +47,7 @@ test_that("independent models agree with actuar's recursion", {
   level <- c(0.6, 0.9, 0.995)
   model <- single_model(c(size = 1.7, sdlog = 1.2), "lognormal", 2)
   risk <- exact_risk_of(model, level = level, cover = crm_cover(500, 20000))
-  expect_lt(max(abs(risk$VaR - actuar::VaR(peer, level))), 10)
+  expect_small(risk$VaR - actuar::VaR(peer, level), 10)
   # Its CTE is the mean beyond the VaR, which is not the TVaR at an atom such as the limit.
   var <- unname(actuar::VaR(peer, level))
   excess <- (unname(actuar::CTE(peer, level)) - var) * (1 - peer(var))
@@ -61,7 +61,7 @@ test_that("a level inside the mass at zero gives VaR 0 and the mean over the tai
   expect_identical(risk$VaR, c(0, 0, 0))
   expect_close(risk$TVaR, predict(model) / (1 - level), 1e-10)
   just_above <- exact_risk_of(model, level = exp(-0.05) + c(1e-9, 1e-4))
-  expect_true(all(just_above$VaR > 0 & just_above$VaR < 10))
+  expect_all(just_above$VaR > 0 & just_above$VaR < 10)
   expect_identical(exact_risk_of(model, cover = crm_cover(deductible = 2e4))$VaR, 0)
 })
 

@@ -9,9 +9,9 @@ test_that("there is a row for each policy and level, with NA for a missing polic
     expect_identical(risk$row, rep(1:3, each = 2))
     expect_identical(risk$level, rep(c(0.99, 0.5), 3))
     expect_identical(risk$method, rep(c(method, NA, method), each = 2))
-    expect_true(all(is.na(risk[3:4, -(1:2)])))
+    expect_all(is.na(risk[3:4, -(1:2)]))
     expect_equal(risk$mean[c(1, 3, 5)], unname(predict(model, policies)))
-    expect_true(all(is.na(crm_risk(model, policies[2, ], method = method)$VaR)))
+    expect_all(is.na(crm_risk(model, policies[2, ], method = method)$VaR))
   }
 })
 

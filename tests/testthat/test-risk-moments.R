@@ -210,7 +210,7 @@ test_that("a user's families give what the built-in ones do", {
 test_that("aggregate terms give a mean and variance, and no covariances", {
   moments <- crm_moments(moment_model(), cover = crm_cover(aggregate_limit = 1e6))
   expect_close(unlist(moments[2:3]), four_moments(moment_model())[1:2], 1e-4)
-  expect_true(all(is.na(moments[4:5])))
+  expect_all(is.na(moments[4:5]))
 })
 
 test_that("rows are kept, and counts beyond the limit are refused", {

@@ -51,7 +51,7 @@ test_that("exact and simulated portfolios agree", {
     expect_average(drawn$totals, mean(exact))
     q <- c(0, 1.07 * quantile(exact, level), mean(exact))
     observed <- crm_cdf(drawn, q)
-    expect_true(all(abs(crm_cdf(exact, q) - observed) < 4.5 * attr(observed, "error")))
+    expect_all(abs(crm_cdf(exact, q) - observed) < 4.5 * attr(observed, "error"))
   }
 })
 
@@ -87,7 +87,7 @@ test_that("a tail with no mean gives finite quantiles and warns of the rest", {
     expect_identical(c(risk$mean, risk$TVaR), rep(Inf, 4))
     risk
   })
-  expect_methods_agree(risks[[1]], risks[[2]])
+  expect_methods_agree(risks[[1]], risks[[2]], names = "VaR")
 })
 
 test_that("uncertain coefficients add the variance that the delta method gives", {

@@ -30,7 +30,7 @@ test_that("claims agree with a dense simulation under every copula and structure
     ours <- features(split(u, rep(seq_len(30000), drawn$freq)))
     dense <- features(with(case, dense_claim_scores(30000, 2.5, rho1, rho2, correlation, df)))
     error <- sqrt((apply(ours, 2L, stats::var) + apply(dense, 2L, stats::var)) / 30000)
-    expect_lt(max(abs(colMeans(ours) - colMeans(dense)) / error), 4.5)
+    expect_small(abs(colMeans(ours) - colMeans(dense)) / error, 4.5)
   }
 })
 
@@ -93,7 +93,7 @@ test_that("every family's amounts are its exact quantiles of the scores", {
     y <- unlist(drawn$sev)
     lower <- stats::qnorm(cdf(y, ..., log.p = TRUE), log.p = TRUE)
     upper <- -stats::qnorm(cdf(y, ..., lower.tail = FALSE, log.p = TRUE), log.p = TRUE)
-    expect_lt(max(abs(ifelse(z < 0, lower, upper) - z)), 1e-8)
+    expect_small(ifelse(z < 0, lower, upper) - z, 1e-8)
   }
   expect_scores(draw("gamma", shape = 0.05), stats::pgamma, 0.05, 0.05 / b)
   expect_scores(draw("gamma", shape = 3), stats::pgamma, 3, 3 / b)
@@ -223,5 +223,5 @@ test_that("users' families give the draws of the built-in ones, also where no ta
   own <- draw(with = list(freq_family = counts, sev_family = bent))
   built_in <- draw(sdlog = 1, with = list(sev_family = "lognormal"))
   expect_identical(own$freq, built_in$freq)
-  expect_lt(max(abs(log(unlist(own$sev)) - bend(log(unlist(built_in$sev))))), 2e-9)
+  expect_small(log(unlist(own$sev)) - bend(log(unlist(built_in$sev))), 2e-9)
 })

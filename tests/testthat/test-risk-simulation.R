@@ -79,14 +79,17 @@ test_that("heavy tails give infinite moments, or errors that hold", {
   }
   level <- 1 - 1e-7
   expect_warning(risk <- risk_of(pareto(0.9), level, 1000, 1), class = "copulaCRM_infinite_moment")
-  expect_true(all(risk$TVaR == Inf, risk$mean == Inf, is.finite(risk$VaR)))
+  expect_all(risk$TVaR == Inf)
+  expect_all(risk$mean == Inf)
+  expect_all(is.finite(risk$VaR))
   risk <- risk_of(pareto(1.3), level, 4000, 1)
   tvar <- 1:300 * (10^(1 / 1.3) * 1.3 / 0.3 - 1)
   expect_equal(mean(abs(risk$TVaR - tvar) < 1.96 * risk$TVaR_error), 0.95, tolerance = 0.05)
   risk <- risk_of(pareto(1.3), level, 1000, 1, crm_cover(aggregate_deductible = 1))
-  expect_true(all(is.finite(risk$TVaR), risk$TVaR_error == Inf))
+  expect_all(is.finite(risk$TVaR))
+  expect_all(risk$TVaR_error == Inf)
   risk <- expect_silent(risk_of(pareto(0.9), level, 1000, 1, crm_cover(aggregate_limit = 1e4)))
-  expect_true(all(is.finite(unlist(risk))))
+  expect_all(is.finite(unlist(risk)))
 })
 
 test_that("sample_risk() follows the definitions, and admits when draws are too few", {
@@ -158,5 +161,5 @@ test_that("both far tails of the scores are right", {
   with <- c(independent, sev_family = "lognormal", zero_truncated = TRUE)
   level <- c(1e-5, 1e-3, 0.3, 0.9, 1 - 1e-3, 1 - 1e-5)
   risk <- risk_of(simulation_model(1e-12, 1, sdlog = 1, with = with), level, 5e6, 1)
-  expect_lt(max(abs(risk$VaR - stats::qlnorm(level)) / risk$VaR_error), 4)
+  expect_small(abs(risk$VaR - stats::qlnorm(level)) / risk$VaR_error, 4)
 })

@@ -28,7 +28,7 @@ test_that("they are what cor() estimates", {
   sample <- stats::cor(cbind(count, u[, 2:3]), method = "spearman")
   found <- crm_spearman(moment_model(0.8, rho1 = -0.6, rho2 = 0.7, df = 1))
   # A sample rank correlation has a standard error below 1 / sqrt(n) here.
-  expect_lt(max(abs(unlist(found[-2L]) - sample[cbind(1:2, 2:3)])), 3.5 / sqrt(3e5))
+  expect_small(unlist(found[-2L]) - sample[cbind(1:2, 2:3)], 3.5 / sqrt(3e5))
 })
 
 test_that("two amounts' rank correlation follows the lag and the copula", {
@@ -55,7 +55,7 @@ test_that("many policies, missing values and independence", {
       unlist(many[i, ]), unlist(crm_spearman(moment_model(means[i]))), 1e-7, floor = 0.01
     )
   }
-  expect_true(all(is.na(many[201L, ])))
+  expect_all(is.na(many[201L, ]))
   expect_identical(unname(unlist(crm_spearman(single_model(c(shape = 1))))), numeric(3))
   expect_error(crm_spearman(moment_model(), lag = 0), "lag", class = "copulaCRM_bad_argument")
 })

@@ -25,7 +25,7 @@ expect_maximum <- function(fit, loglik) {
   testthat::expect_equal(c(logLik(fit)), loglik(estimate))
   testthat::expect_equal(attr(logLik(fit), "df"), length(estimate))
   in_errors <- function(u) loglik(estimate + error * u)
-  testthat::expect_lt(max(abs(numDeriv::grad(in_errors, 0 * estimate))), 1e-3)
+  expect_small(numDeriv::grad(in_errors, 0 * estimate), 1e-3)
   curvature <- numDeriv::hessian(in_errors, 0 * estimate, method.args = list(eps = 0.1, r = 2))
   testthat::expect_equal(unname(stats::cov2cor(vcov(fit))), solve(-curvature), tolerance = 1e-3)
 }
@@ -92,9 +92,9 @@ test_that("simulated totals have the premium as their mean, and give the fit bac
     drawn <- simulate(fit, seed = 1, newdata = policies[rep(1:2, 20000), ])[[1]]
     error <- tapply(drawn$total, drawn$group, stats::sd) / sqrt(20000)
     gap <- tapply(drawn$total, drawn$group, mean) - predict(fit, policies[1:2, ])
-    expect_lt(max(abs(gap) / error), 4)
+    expect_small(abs(gap) / error, 4)
     again <- fit_average(model, drawn, hurdle = ~1)
-    expect_lt(max(abs(coef(again) - coef(fit)) / sqrt(diag(vcov(again)))), 4)
+    expect_small(abs(coef(again) - coef(fit)) / sqrt(diag(vcov(again))), 4)
     few <- simulate(fit, 2, seed = 1, newdata = policies)
     expect_identical(few, simulate(fit, 2, seed = 1, newdata = policies))
     expect_identical(few$sim_2$total[3:4], c(0, NA))

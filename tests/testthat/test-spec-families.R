@@ -7,7 +7,6 @@ test_that("every built-in family has an example to be tested at", {
 
 for (family in names(amount_examples)) {
   test_that(paste(family, "agrees with stats or actuar in both far tails"), {
-    skip_if_not_installed("actuar")
     withr::local_seed(1)
     for (i in 1:8) {
       b <- amount_examples[[family]] * exp(stats::runif(length(amount_examples[[family]]), -1, 1))
@@ -41,7 +40,7 @@ for (family in names(amount_examples)) {
       }
       x <- log(c(2000, b))
       exact <- at(x)
-      expect_true(all(is.finite(exact)))
+      expect_all(is.finite(exact))
       for (j in seq_along(x)) {
         step <- replace(0 * x, j, 1e-5)
         numerical <- (at(x + step)[, 1] - at(x - step)[, 1]) / 2e-5
@@ -97,7 +96,7 @@ test_that("counts agree with stats from tiny means to counts in the thousands", 
       positive <- stats::pnbinom(0, size, mu = mean, lower.tail = FALSE, log.p = TRUE)
       peer_score(0, c(above(terms), above(terms[-1])) - positive)
     }, case$n, case$mean))
-    expect_close(core_count_steps(core, case$n, log(case$mean))[, 1], expected, 1e-8, 1)
+    expect_close_scores(core_count_steps(core, case$n, log(case$mean))[, 1], expected, 1e-8)
   }
 })
 

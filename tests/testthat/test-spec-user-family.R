@@ -54,9 +54,9 @@ test_that("it keeps the far tails, and needs no quantile function", {
   )
   n <- c(1L, 2L, 263L, 3L)
   mean <- log(c(1e-9, 1.3, 5, 200))
-  expect_close(
+  expect_close_scores(
     core_count_steps(core_family(own_negbin, c(r = 1.7)), n, mean),
-    core_count_steps(core_family("negbin", c(size = 1.7)), n, mean), 1e-7, 1
+    core_count_steps(core_family("negbin", c(size = 1.7)), n, mean), 1e-7
   )
 })
 

@@ -30,5 +30,5 @@ test_that("the Massachusetts vignette analyses the real sample when it is pointe
   expect_equal(sum(session$training$total) + session$actual, sum(claims$sev))
   # Two thirds of the sample give estimates near the reference's for all of it.
   expected <- expected[expected$fit == "massachusetts" & expected$term != "logLik", ]
-  expect_lt(max(abs(coef(session$fit)[expected$term] - expected$estimate) / expected$std_error), 3)
+  expect_small(abs(coef(session$fit)[expected$term] - expected$estimate) / expected$std_error, 3)
 })
