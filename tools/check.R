@@ -9,14 +9,12 @@ install_missing(dependencies(c("Imports", "LinkingTo", "Suggests")))
 folder <- tempfile("check")
 dir.create(folder)
 setwd(folder)
-# Debian's BH only points at the system's Boost, which the check would note. CRAN's has the headers.
-if (!nzchar(system.file("include", package = "BH"))) install_from_cran("BH")
-Sys.setenv(
-  # These two ask servers, and would note that the package is new.
-  "_R_CHECK_CRAN_INCOMING_" = "false", "_R_CHECK_SYSTEM_CLOCK_" = "false",
-  # An R that compiles with -g would have the check note the size of the debugging symbols.
-  "_R_SHLIB_STRIP_" = "true", R_STRIP_SHARED_LIB = "strip --strip-debug"
-)
+# Debian's BH only points at the system's Boost, which the check would note. CRAN's has the headers,
+# and goes where the other scripts do not look.
+check_library <- use_library(file.path(own_library, ".check"))
+if (!nzchar(system.file("include", package = "BH"))) install_from_cran("BH", check_library)
+# These two ask servers, and would note that the package is new.
+Sys.setenv("_R_CHECK_CRAN_INCOMING_" = "false", "_R_CHECK_SYSTEM_CLOCK_" = "false")
 run_r("CMD", "build", checkout)
 run_r(
   "CMD", "check", "--as-cran", "--no-manual", commandArgs(trailingOnly = TRUE), Sys.glob("*.tar.gz")
