@@ -45,24 +45,24 @@ core_is_scale_family <- function(family) {
     .Call(`_copulaCRM_core_is_scale_family`, family)
 }
 
-core_likelihood_sum <- function(data, point, cells, threads) {
-    .Call(`_copulaCRM_core_likelihood_sum`, data, point, cells, threads)
+core_term_layout <- function(count_parameters, amount_parameters) {
+    .Call(`_copulaCRM_core_term_layout`, count_parameters, amount_parameters)
 }
 
-core_likelihood_terms <- function(data, point, cells, slopes, threads) {
-    .Call(`_copulaCRM_core_likelihood_terms`, data, point, cells, slopes, threads)
+core_block_sum <- function(data, block, point, threads) {
+    .Call(`_copulaCRM_core_block_sum`, data, block, point, threads)
 }
 
-core_regression_hessian <- function(data, point, step, central, threads) {
-    .Call(`_copulaCRM_core_regression_hessian`, data, point, step, central, threads)
+core_block_terms <- function(data, block, point, slopes, threads) {
+    .Call(`_copulaCRM_core_block_terms`, data, block, point, slopes, threads)
+}
+
+core_block_hessian <- function(data, block, point, step, central, threads) {
+    .Call(`_copulaCRM_core_block_hessian`, data, block, point, step, central, threads)
 }
 
 core_hardware_threads <- function() {
     .Call(`_copulaCRM_core_hardware_threads`)
-}
-
-core_amount_log_density <- function(family, log_amount, log_location) {
-    .Call(`_copulaCRM_core_amount_log_density`, family, log_amount, log_location)
 }
 
 core_amount_score <- function(family, log_amount, log_location) {
@@ -91,10 +91,6 @@ core_count_steps <- function(family, count, log_mean) {
 
 core_normal_quantile_of_log <- function(log_probability) {
     .Call(`_copulaCRM_core_normal_quantile_of_log`, log_probability)
-}
-
-core_student_score <- function(x, df, inverse) {
-    .Call(`_copulaCRM_core_student_score`, x, df, inverse)
 }
 
 core_loss_moments <- function(model, count_mean, location, cover, order, most_claims, threads) {

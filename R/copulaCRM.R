@@ -21,7 +21,9 @@
 #' A column that others determine gets `NA`, as in [glm()]. A maximum can lie at a limit that is
 #' itself a model: `rho2 = rho1^2`, `size = Inf` (Poisson) or `df = Inf` (Gaussian). The fit reports
 #' that limit, with no standard error, and the other standard errors hold it there. `size` counts as
-#' infinite beyond 1,000,000 and `df` beyond 1,000. Shapes are sought between 0.001 and 10,000.
+#' infinite beyond 1,000,000 and `df` beyond 1,000. Shapes without units are sought
+#' between 0.001 and 10,000. The shape of the inverse Gaussian has the units of the amounts, and no
+#' such bounds.
 #'
 #' @section Capped and unrecorded claims:
 #' Amounts are always **ground-up** losses: the whole loss, before any deductible. The fitted model
@@ -29,8 +31,7 @@
 #'
 #' With `censored_at`, an amount at the cap stands for any loss from there up. With `truncated_at`,
 #' losses below that point are missing from both the amounts and the count. If your data hold
-#' payments net of a deductible `d` with a limit `u` on the payment, give `payment + d` as the
-#' amount, `truncated_at = d` and `censored_at = d + u`.
+#' payments net of a deductible, [copulaCRM-data] shows how to give them.
 #'
 #' Both need the exchangeable structure or the independence copula. With `zero_truncated = TRUE`,
 #' the data are taken to be the policies that have at least one *recorded* claim. The affected

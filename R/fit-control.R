@@ -1,8 +1,9 @@
 #' Settings of a fit
 #'
-#' The fit maximises the likelihood with [stats::optim()] (L-BFGS-B, exact gradients), starting from
-#' the independent fit, in coordinates that the observed information makes round. It repeats that
-#' with fresh coordinates until a Newton step would gain less than `tolerance`.
+#' The fit starts from the model in which counts and amounts are independent, and then maximises the
+#' joint likelihood with [stats::optim()] and exact gradients. It stops when a further step would
+#' add less than `tolerance` to the log-likelihood. `vignette("algorithms")` has the details. The
+#' defaults seldom need changing.
 #'
 #' @param threads A whole number: the threads to use. More than the machine's cores are not used.
 #'   Results do not depend on it. The option `copulaCRM.threads` sets the default, and also the

@@ -9,7 +9,7 @@
 # coordinates that are not pressed against the box.
 maximise <- function(objective, w, free, control, aim = "estimates") {
   rough <- aim != "estimates"
-  # The gain, and the slope in round coordinates, at which to stop.
+  # The gain, and the slope in whitened coordinates, at which to stop.
   near <- max(if (aim == "start") 0.1 else 1e-6, control$tolerance)
   flat <- if (aim == "start") 0.2 else 1e-4
   state <- list(at = objective$evaluate(w), evaluations = 0L)
@@ -68,10 +68,7 @@ newton_step <- function(objective, at, information, free) {
   active <- free & !pressed(at$gradient)
   repeat {
     step <- numeric(length(free))
-    if (any(active)) {
-      root <- positive_root(information[active, active, drop = FALSE])
-      step[active] <- backsolve(root, backsolve(root, at$gradient[active], transpose = TRUE))
-    }
+    step[active] <- solve_positive(information[active, active, drop = FALSE], at$gradient[active])
     if (!any(pressed(step))) break
     active <- active & !pressed(step)
   }
@@ -90,6 +87,14 @@ positive_root <- function(x) {
   parts <- eigen(x / outer(size, size), symmetric = TRUE)
   values <- pmax(abs(parts$values), 1e-8 * max(abs(parts$values), 1))
   chol(parts$vectors %*% (values * t(parts$vectors))) * rep(size, each = length(size))
+}
+
+solve_positive <- function(x, right) {
+  if (length(right) == 0L) {
+    return(right)
+  }
+  root <- positive_root(x)
+  backsolve(root, backsolve(root, right, transpose = TRUE))
 }
 
 cholesky <- function(x) tryCatch(chol(x), error = function(e) NULL)
@@ -111,7 +116,7 @@ polish <- function(objective, at, information, free, tolerance) {
   at
 }
 
-# One round, which has `settled` if it ends where the slope in round coordinates is about `flat`.
+# One round, which has `settled` if it ends where the slope in whitened coordinates is about `flat`.
 climb <- function(objective, state, information, newton, free, maxit, flat) {
   # Shapes and correlations are on scales where a step of 1 is a long way.
   bounded <- is.finite(objective$lower)
@@ -126,7 +131,7 @@ climb <- function(objective, state, information, newton, free, maxit, flat) {
     length <- length / 3
   }
   budget <- min(30L, max(maxit - state$evaluations, 0L))
-  coordinates <- round_coordinates(objective, state$at$w, information, free, newton$step)
+  coordinates <- whitened_coordinates(objective, state$at$w, information, free, newton$step)
   result <- run_optim(objective, state$at, coordinates, budget, flat)
   result$evaluations <- result$evaluations + state$evaluations
   result
@@ -134,7 +139,7 @@ climb <- function(objective, state, information, newton, free, maxit, flat) {
 
 # w = origin + basis u, where u has about the identity for its information. A coordinate that may
 # meet its bound keeps an axis of its own, so that the bound remains a bound on one element of u.
-round_coordinates <- function(objective, w, information, free, step) {
+whitened_coordinates <- function(objective, w, information, free, step) {
   index <- which(free)
   root <- positive_root(information[index, index, drop = FALSE])
   reach <- 4 * sqrt(diag(chol2inv(root))) + 2 * abs(step[index])

@@ -4,61 +4,53 @@
 # `fixed` holds the values of the fixed coefficients, and `claims` is the largest count. Returns the
 # box (`lower`, `upper`), `to_working(coefficients)`, and `from_working(w)`, which gives the
 # `coefficients`, each one's `slope` in its own coordinate, and `cross`, that of rho2 in rho1's.
-working_scale <- function(spec, names, fixed, claims) {
-  domains <- spec_domains(spec)
-  single <- setdiff(names(domains), c("rho1", "rho2"))
-  pair <- if (spec$copula != "independence") correlation_scale(spec$correlation, fixed, claims)
-  lower <- stats::setNames(rep(-Inf, length(names)), names)
-  upper <- -lower
-  for (name in single) {
-    ends <- domains[[name]]$working$to(domains[[name]]$box)
-    lower[[name]] <- min(ends)
-    upper[[name]] <- max(ends)
-  }
-  # Near an infinite limit the gradient is a small difference of large terms, and needs a wider
-  # step.
-  noisy <- names %in% names(endless_domains(spec))
-  rho <- match(c("rho1", "rho2"), names)
-  if (!is.null(pair)) {
-    lower[rho] <- pair$lower
-    upper[rho] <- pair$upper
+working_scale <- function(parameters, fixed, correlation = NULL, claims = NULL) {
+  rho <- c(parameters$at$rho1, parameters$at$rho2)
+  single <- setdiff(parameters$at$others, rho)
+  maps <- lapply(parameters$domain, `[[`, "working")
+  pair <- if (length(rho)) correlation_scale(correlation, fixed[rho[2L]], claims)
+  held <- which(!is.na(fixed))
+  lower <- replace(rep(-Inf, length(fixed)), rho, pair$lower)
+  upper <- replace(rep(Inf, length(fixed)), rho, pair$upper)
+  for (j in single) {
+    ends <- maps[[j]]$to(parameters$domain[[j]]$box)
+    lower[j] <- min(ends)
+    upper[j] <- max(ends)
   }
   to_working <- function(coefficients) {
-    w <- coefficients
-    for (name in single) w[[name]] <- domains[[name]]$working$to(coefficients[[name]])
-    if (!is.null(pair)) w[rho] <- pair$to(coefficients[[rho[1L]]], coefficients[[rho[2L]]])
-    movable <- !names %in% names(fixed)
-    w[movable] <- pmin(pmax(w, lower), upper)[movable]
-    w
+    w <- unname(coefficients)
+    for (j in single) w[j] <- maps[[j]]$to(w[j])
+    if (length(rho)) w[rho] <- pair$to(w[rho[1L]], w[rho[2L]])
+    replace(pmin(pmax(w, lower), upper), held, w[held])
   }
   from_working <- function(w) {
     at <- list(coefficients = w, slope = rep(1, length(w)), cross = 0)
-    for (name in single) {
-      at$coefficients[[name]] <- domains[[name]]$working$from(w[[name]])
-      at$slope[names == name] <- domains[[name]]$working$slope(at$coefficients[[name]])
+    for (j in single) {
+      at$coefficients[j] <- maps[[j]]$from(w[j])
+      at$slope[j] <- maps[[j]]$slope(at$coefficients[j])
     }
-    if (!is.null(pair)) {
-      correlations <- pair$from(w[[rho[1L]]], w[[rho[2L]]])
+    if (length(rho)) {
+      correlations <- pair$from(w[rho[1L]], w[rho[2L]])
       at$coefficients[rho] <- correlations$values
       at$slope[rho] <- correlations$slope
       at$cross <- correlations$cross
     }
-    at$coefficients[names(fixed)] <- fixed
+    at$coefficients[held] <- fixed[held]
     at
   }
   list(
-    lower = lower, upper = upper, noisy = noisy, to_working = to_working,
-    from_working = from_working, rho = rho
+    lower = lower, upper = upper, to_working = to_working, from_working = from_working, rho = rho,
+    regression = parameters$at$regression, endless = endless_positions(parameters)
   )
 }
 
 # rho2 is placed between its floor, which depends on rho1, and 1.
-correlation_scale <- function(correlation, fixed, claims) {
+correlation_scale <- function(correlation, fixed_rho2, claims) {
   structure <- correlation_structures[[correlation]]
   claims <- max(claims, 2)
   edge <- correlation_edge
-  if ("rho2" %in% names(fixed)) {
-    return(fixed_rho2_scale(fixed[["rho2"]], correlation, claims))
+  if (!is.na(fixed_rho2)) {
+    return(fixed_rho2_scale(fixed_rho2, correlation, claims))
   }
   # The share of the way up from the floor, and its derivative.
   share <- if (structure$closed) {
@@ -96,46 +88,51 @@ fixed_rho2_scale <- function(rho2, correlation, claims) {
   )
 }
 
-# The likelihood in working coordinates: `evaluate(w)` as in new_likelihood(), with value -Inf
-# outside the model, and `information(w, free, central)`, minus the Hessian among the `free` ones.
-working_objective <- function(likelihood, scale) {
+# The steps of one-sided and of central differences of the gradient. Each balances rounding against
+# curvature.
+difference_step <- function(central) if (central) 1e-5 else 1e-6
+
+# The likelihood in working coordinates: `evaluate(w)` gives the `value`, which is -Inf outside the
+# model, and the `gradient`. `information(w, free, central)` is minus the Hessian among the `free`
+# ones. A gradient that is itself `numerical` has noise that one-sided differences would magnify.
+working_objective <- function(likelihood, scale, numerical = FALSE) {
   last <- list()
+  rho <- scale$rho
   evaluate <- function(w) {
-    if (identical(w, last$w)) {
-      return(last)
+    if (!identical(w, last$w)) {
+      at <- scale$from_working(w)
+      result <- likelihood$evaluate(at$coefficients)
+      gradient <- ifelse(is.finite(at$slope), result[-1L] * at$slope, 0)
+      if (length(rho)) gradient[rho[1L]] <- gradient[rho[1L]] + result[-1L][rho[2L]] * at$cross
+      value <- if (all(is.finite(c(result[1L], gradient)))) result[1L] else -Inf
+      last <<- list(w = w, value = value, gradient = gradient)
     }
-    at <- scale$from_working(w)
-    result <- likelihood$evaluate(at$coefficients)
-    by_rho2 <- result$gradient[scale$rho[2L]]
-    result$gradient <- ifelse(is.finite(at$slope), result$gradient * at$slope, 0)
-    if (!anyNA(scale$rho)) {
-      result$gradient[scale$rho[1L]] <- result$gradient[scale$rho[1L]] + by_rho2 * at$cross
-    }
-    if (!all(is.finite(c(result$value, result$gradient)))) result$value <- -Inf
-    last <<- c(result, list(w = w))
     last
   }
   information <- function(w, free, central) {
-    step <- function(central) if (central) 1e-5 else 1e-6
     here <- evaluate(w)
     hessian <- matrix(0, length(w), length(w))
-    regression <- seq_len(likelihood$size)
-    # The counts' parameters come last, so that the others find the cells unchanged.
+    regression <- scale$regression
+    hessian[regression, regression] <-
+      likelihood$hessian(scale$from_working(w)$coefficients, difference_step(central), central)
+    # The counts' parameters come last, so that the others find the block of counts unchanged.
     others <- rev(setdiff(which(free), regression))
     for (j in others) {
-      both <- central || scale$noisy[[j]]
-      ends <- difference_ends(w[[j]], step(both), scale$lower[[j]], scale$upper[[j]], both)
-      at <- lapply(ends, function(end) if (end == w[[j]]) here else evaluate(replace(w, j, end)))
+      # Near an infinite limit the gradient is a small difference of large terms.
+      both <- central || j %in% scale$endless
+      ends <- difference_ends(w[j], difference_step(both), scale$lower[j], scale$upper[j], both)
+      at <- lapply(ends, function(end) if (end == w[j]) here else evaluate(replace(w, j, end)))
       hessian[, j] <- (at[[2L]]$gradient - at[[1L]]$gradient) / diff(ends)
     }
     hessian[others, others] <- (hessian[others, others] + t(hessian[others, others])) / 2
     hessian[others, regression] <- t(hessian[regression, others])
-    hessian[regression, regression] <-
-      likelihood$hessian(scale$from_working(w)$coefficients, step(central), central)
     last <<- here
     -hessian
   }
-  list(evaluate = evaluate, information = information, lower = scale$lower, upper = scale$upper)
+  list(
+    evaluate = evaluate, information = information, lower = scale$lower, upper = scale$upper,
+    scale = scale, numerical = numerical
+  )
 }
 
 # The two points of a difference at x that stay within the bounds.

@@ -1,51 +1,56 @@
 # Aliased columns and starting values, both from least squares on the grouped designs.
 
-# For each part, `aliased` columns and `regress(target)`, the weighted least-squares coefficients of
-# a target for each design row. Fixed coefficients keep their values and are never aliased.
-part_regressions <- function(data, spec, fixed, threads) {
+# How much each row of each part's design counts.
+part_weights <- function(data, spec) {
   cells <- data$cells
-  # Without the zeros, the count's own parameters are seen only in policies with claims.
-  seen <- if (spec$zeros == "hurdle") cells$weight * (cells$count > 0L) else cells$weight
-  weights <- list(
-    freq = seen, hurdle = cells$weight, inflation = cells$weight,
-    sev = core_group_sums(
-      amount_weights(data$records), data$records$amount_row + 1L, data$designs$sev$rows
-    )
+  list(
+    # Without the zeros, the count's own parameters are seen only in policies with claims.
+    freq = if (spec$zeros == "hurdle") cells$weight * (cells$count > 0L) else cells$weight,
+    hurdle = cells$weight, inflation = cells$weight,
+    sev = core_group_sums(data$amounts$weight %||% 1, data$amounts$row, data$designs$sev$rows)
   )
-  Map(function(design, part) {
-    cross <- core_design_cross(design, weights[[part]], threads)
-    given <- unname(fixed[sprintf("%s_%s", part, design$names)])
-    open <- is.na(given)
-    aliased <- logical(length(open))
-    aliased[open] <- aliased_columns(cross[open, open, drop = FALSE])
-    estimated <- open & !aliased
-    given[open] <- 0
-    offset <- if (all(open)) design$offset %||% 0 else design_predictor(design, given)
-    regress <- function(target) {
-      if (any(estimated)) {
-        root <- positive_root(cross[estimated, estimated, drop = FALSE])
-        sums <- core_design_sums(design, weights[[part]] * (target - offset))[estimated]
-        given[estimated] <- backsolve(root, backsolve(root, sums, transpose = TRUE))
-      }
-      given
-    }
-    size <- sqrt(diag(cross) / sum(weights[[part]]))
-    list(aliased = aliased, regress = regress, offset = offset, size = size)
-  }, data$designs, names(data$designs))
 }
 
-# Each record's weight times its number of known amounts.
-amount_weights <- function(records) {
-  records$weight * (diff(records$start) + (records$capped %||% 0L))
+# The `aliased` columns of a design, and `regress(target)`, the weighted least-squares coefficients
+# of a target for each row. Those that are `given` keep their values and are never aliased. `size`
+# is how far a unit of each moves a policy's log mean or log odds, or 0 under another link.
+least_squares <- function(design, weights, given, link, threads) {
+  cross <- core_design_cross(design, weights, threads)
+  open <- is.na(given)
+  aliased <- replace(logical(length(open)), open, aliased_columns(cross[open, open, drop = FALSE]))
+  estimated <- open & !aliased
+  given[open] <- 0
+  offset <- if (all(open)) design$offset %||% 0 else design_predictor(design, given)
+  regress <- function(target) {
+    sums <- core_design_sums(design, weights * (target - offset))[estimated]
+    replace(given, estimated, solve_positive(cross[estimated, estimated, drop = FALSE], sums))
+  }
+  size <- sqrt(diag(cross) / sum(weights)) * (link %in% c("log", names(probability_links)))
+  list(aliased = aliased, regress = regress, offset = offset, size = size)
 }
 
-# Coefficients from which the independent fit starts.
-initial_coefficients <- function(data, spec, regressions) {
-  counts <- initial_counts(data, spec, regressions)
-  amounts <- initial_amounts(data$records, spec, regressions$sev)
+# The independent fit, overruled by what the user gave. Intercepts are those of centred designs.
+starting_values <- function(problem) {
+  spec <- problem$spec
+  at <- problem$parameters$at
+  given <- na_as(problem$fixed, problem$start)
+  margins <- setdiff(problem$parameters$position, at$copula)
+  counts <- initial_counts(problem$data, spec, problem$regressions)
+  amounts <- initial_amounts(problem$data, spec, problem$regressions$sev)
   values <- c(counts$regression, amounts$regression, counts$parameters, amounts$parameters)
-  stats::setNames(values, coefficient_names(independent_spec(spec), design_columns(data)))
+  values <- na_as(problem$fixed[margins], unname(values))
+  free <- problem$status[margins] == "free"
+  if (length(at$copula) && anyNA(given[margins][free])) {
+    objective <- problem_objective(problem, independent_spec(spec))
+    w <- maximise(objective, check_start(objective, values), free, problem$control, "start")$w
+    values <- objective$scale$from_working(w)$coefficients
+  }
+  values <- recentre(problem, na_as(given[margins], recentre(problem, values, -1)), 1)
+  c(values, initial_copula(given[at$copula], spec$correlation, problem$claims))
 }
+
+# The share of certain zeros from which an inflated model starts.
+initial_inflation <- 0.3
 
 # One rate for all policies.
 initial_counts <- function(data, spec, regressions) {
@@ -59,15 +64,15 @@ initial_counts <- function(data, spec, regressions) {
   pairs <- sum(cells$weight * cells$count * (cells$count - 1)) / policies
   if (spec$zeros %in% c("hurdle", "truncated")) {
     # A zero-truncated Poisson count of small mean m has expectation 1 + m / 2.
-    rate <- max(min(2 * (mean / share - 1), mean / share), 0.01)
+    rate <- max(min(2 * (mean / share - 1), mean / share), 0.01) # Positive without second claims.
   } else {
-    rate <- if (spec$zeros == "inflation") mean / 0.7 else mean
+    rate <- if (spec$zeros == "inflation") mean / (1 - initial_inflation) else mean
   }
   dispersion <- pairs / (mean * rate) - 1
   rate <- rate * policies / sum(cells$weight * volume)
   regression <- regressions$freq$regress(part_link(spec, "freq")$to(rate) + offset - max(offset))
   for (part in zero_part(spec)) {
-    chance <- if (part == "hurdle") min(share, 0.99) else 0.3
+    chance <- if (part == "hurdle") min(share, 0.99) else initial_inflation
     offset <- regressions[[part]]$offset
     target <- part_link(spec, part)$to(chance) + offset - mean(offset)
     regression <- c(regression, regressions[[part]]$regress(target))
@@ -76,16 +81,11 @@ initial_counts <- function(data, spec, regressions) {
 }
 
 # Least squares on the log amounts, and the family's shapes from what that leaves.
-initial_amounts <- function(records, spec, regression) {
-  design <- records$amount_design
-  record <- rep.int(seq_along(records$weight), diff(records$start))
-  log_amount <- records$log_amount
-  if (!is.null(records$capped)) {
-    record <- c(record, rep.int(seq_along(records$weight), records$capped))
-    log_amount <- c(log_amount, rep.int(records$log_cap, records$capped))
-  }
-  row <- records$amount_row[record] + 1L
-  weight <- records$weight[record]
+initial_amounts <- function(data, spec, regression) {
+  design <- data$designs$sev
+  log_amount <- data$amounts$log_amount
+  row <- data$amounts$row
+  weight <- data$amounts$weight %||% rep(1, length(row))
   overall <- sum(weight * log_amount) / sum(weight)
   fitted <- rep(overall, design$rows)
   if (spec$link[["sev"]] == "log") {
@@ -95,8 +95,8 @@ initial_amounts <- function(records, spec, regression) {
   }
   summary <- residual_summary(log_amount - fitted[row], weight, exp(overall))
   start <- family_start(spec$sev_family, summary)
-  target <- part_link(spec, "sev")$to(exp(fitted + start[["shift"]]))
-  list(regression = regression$regress(target), parameters = start[names(start) != "shift"])
+  target <- part_link(spec, "sev")$to(exp(fitted + start[[1L]]))
+  list(regression = regression$regress(target), parameters = start[-1L])
 }
 
 # Of the residuals r of the log amounts: `sd`, `max`, log(mean(exp(r))) and mean(exp(-r)), kept away
@@ -114,9 +114,10 @@ family_start <- function(family, summary) {
   if (is.character(family)) family_entry(family)$start(summary) else user_start(family, summary)
 }
 
-# Slight dependence inside the domain, whichever of rho1 and rho2 is `given`.
-initial_copula <- function(spec, given, claims) {
-  values <- c(given, rho1 = 0, df = 12)
-  floor <- neutral_rho2(values[["rho1"]], spec$correlation, claims)
-  c(values, rho2 = floor + 0.05 * (1 - floor))[c("rho1", "rho2", if (spec$copula == "t") "df")]
+# The copula's parameters: those `given`, and otherwise slight dependence inside the domain, with
+# tails a little heavier than Gaussian ones.
+initial_copula <- function(given, correlation, claims) {
+  rho1 <- na_as(given[1L], 0)
+  floor <- neutral_rho2(rho1, correlation, claims)
+  na_as(given, c(rho1, rho2 = floor + 0.05 * (1 - floor), df = 12))
 }

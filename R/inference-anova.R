@@ -40,17 +40,16 @@ test_row <- function(full, null, df, edges = 0L) {
 }
 
 anova_terms <- function(fit) {
-  parts <- coefficient_parts(fit$spec, fit$columns)
+  problem <- fit_as_problem(fit)
   rows <- list()
   for (part in spec_parts(fit$spec)) {
     terms <- fit$blueprint$terms[[part]]
-    frame <- fit_data(fit)$frames[[part]]
-    assign <- design_matrix(frame, fit$blueprint$contrasts[[part]], integer())$assign
+    at <- problem$parameters$at[[part]]
+    assign <- problem$designs[[part]]$assign
     for (label in stats::drop.scope(terms)) {
-      status <- fit$status[parts == part][assign == match(label, labels(terms))]
-      dropped <- names(status)[status == "free"]
+      dropped <- at[assign == match(label, labels(terms)) & fit$status[at] == "free"]
       if (length(dropped) == 0L) next
-      null <- fit_nested(fit, stats::setNames(numeric(length(dropped)), dropped))$value
+      null <- fit_nested(problem, dropped)$value
       rows[[paste0(part_titles[[part]], ": ", label)]] <- test_row(
         fit$loglik, null, length(dropped)
       )[-2L]
@@ -88,15 +87,16 @@ anova_fits <- function(fits) {
 
 # The restrictions of `small` that put an estimated parameter of `large` on an edge of its domain.
 count_edges <- function(small, large) {
-  estimated <- function(fit, name) isTRUE(fit$status[name] %in% c("free", "limit"))
-  restricted <- function(name, edge) {
-    estimated(large, name) && !estimated(small, name) &&
-      (!name %in% names(small$status) || small$coefficients[[name]] == edge)
+  parameters <- model_parameters(large)
+  shared <- shared_positions(model_parameters(small), parameters)
+  estimated <- function(status) status %in% c("free", "limit")
+  restricted <- function(j, edge) {
+    sum(estimated(large$status[j]) & !estimated(small$status[shared[j]]) &
+          na_as(small$coefficients[shared[j]] == edge, TRUE))
   }
-  endless <- names(endless_domains(large$spec))
   sum(
-    vapply(endless, restricted, NA, Inf),
-    has_closed_floor(large) && restricted("rho2", c(small$coefficients, rho1 = 0)[["rho1"]]^2),
+    restricted(endless_positions(parameters), Inf),
+    has_closed_floor(large) * restricted(parameters$at$rho2, core_model(small)$rho1^2),
     large$spec$zeros == "inflation" && small$spec$zeros == "plain"
   )
 }
@@ -146,12 +146,12 @@ zeros_nested <- function(small, large) {
 }
 
 copulas_nested <- function(small, large) {
-  if (small$spec$copula == "independence") {
-    reaches_gaussian <- large$spec$copula != "t" || large$status[["df"]] != "fixed"
-    return(reaches_gaussian || large$coefficients[["df"]] == Inf)
-  }
+  # NA where it is estimated.
   df <- function(fit) {
-    if (fit$spec$copula == "t" && fit$status[["df"]] != "fixed") NA else core_model(fit)$df
+    if (isTRUE(fit$status[model_parameters(fit)$at$df] != "fixed")) NA else core_model(fit)$df
+  }
+  if (small$spec$copula == "independence") {
+    return(df(large) %in% c(NA, Inf))
   }
   large$spec$copula != "independence" && small$spec$correlation == large$spec$correlation &&
     (is.na(df(large)) || isTRUE(df(small) == df(large)))

@@ -104,9 +104,8 @@ bootstrap_values <- function(fit, statistic) {
 # The `size` values of one replicate, or the reason for its failure as a string.
 bootstrap_replicate <- function(replicate, fit, type, basis, statistic, size) {
   portfolio <- resamplers[[type]]$draw(fit, basis)
-  start <- fit$coefficients[!is.na(diag(fit$vcov))]
   control <- task_control(fit$control, lean = is.null(statistic))
-  tried <- attempt(refit(fit, portfolio, start = start, control = control))
+  tried <- attempt(refit(fit, portfolio, warm = TRUE, control = control))
   again <- tried$value
   if (is.null(again)) {
     return(tried$problems[1L])
@@ -150,7 +149,7 @@ new_bootstrap <- function(fit, estimate, results, type, clusters) {
   structure(
     list(
       estimate = estimate, replicates = values, failures = failures, type = type,
-      clusters = clusters, held = names(which(fit$status != "free" & fit$status != "limit")),
+      clusters = clusters, held = which(!fit$status %in% c("free", "limit")),
       description = describe_spec(fit$spec)
     ),
     class = "crm_bootstrap"

@@ -121,9 +121,11 @@ read_holdout <- function(fit, data, claims, by) {
 
 # A lean `fit` (NULL if it failed), its `problems`, and each held-out policy's unweighted `score`.
 fit_candidate <- function(choices, fit, held_out) {
-  for (part in c("freq_family", "sev_family")) {
-    if (!identical(family_label(choices[[part]]), family_label(fit$spec[[part]]))) {
-      fit$status[names(family_entry(fit$spec[[part]])$parameters)] <- "free"
+  families <- c(count = "freq_family", amount = "sev_family")
+  for (part in names(families)) {
+    family <- families[[part]]
+    if (!identical(family_label(choices[[family]]), family_label(fit$spec[[family]]))) {
+      fit$status[model_parameters(fit)$at[[part]]] <- "free"
     }
   }
   control <- task_control(fit$control, lean = TRUE)
@@ -144,8 +146,8 @@ comparison_row <- function(choices, result) {
     parameters = as.integer(measure(function(fit) attr(stats::logLik(fit), "df"))),
     logLik = measure(stats::logLik), AIC = measure(stats::AIC), BIC = measure(stats::BIC),
     holdout = sum(result$score %||% NA_real_), holdout_error = NA_real_, delta = NA_real_,
-    rho1 = measure(function(fit) fit$coefficients["rho1"]),
-    rho2 = measure(function(fit) fit$coefficients["rho2"]),
+    rho1 = measure(function(fit) part_coefficients(fit, "copula")[1L]),
+    rho2 = measure(function(fit) part_coefficients(fit, "copula")[2L]),
     converged = isTRUE(fit$converged), note = paste(result$problems, collapse = " ")
   )
 }

@@ -35,9 +35,9 @@ confint.crm_model <- function(object, parm = NULL, level = 0.95, method = "wald"
   ends <- wald_intervals(object, sqrt(diag(stats::vcov(object, type, cluster))), quantile)
   profiled <- c("free", "limit")
   if (method == "wald") profiled <- if (!robust && !is.null(object[["portfolio"]])) "limit"
-  for (name in parm[object$status[parm] %in% profiled]) {
-    ends[name, ] <- profile_interval(object, name, quantile)
-  }
+  profiled <- parm[object$status[parm] %in% profiled]
+  problem <- if (length(profiled)) fit_as_problem(object)
+  for (j in profiled) ends[j, ] <- profile_interval(object, problem, j, quantile)
   colnames(ends) <- interval_labels(level)
   ends[parm, , drop = FALSE]
 }
@@ -46,68 +46,76 @@ interval_labels <- function(level) {
   paste(format(50 * c(1 - level, 1 + level), trim = TRUE, scientific = FALSE, digits = 3), "%")
 }
 
+# The positions of the coefficients that a user chose.
 check_parm <- function(parm, names) {
   if (is.numeric(parm)) {
-    return(names[check_number(parm, 1, length(names), whole = TRUE, scalar = FALSE)])
+    return(check_number(parm, 1, length(names), whole = TRUE, scalar = FALSE))
   }
-  if (is.null(parm)) names else vapply(parm, check_choice, "", names, "parm", USE.NAMES = FALSE)
+  match(vapply(parm %||% names, check_choice, "", names, "parm"), names)
 }
 
 wald_intervals <- function(fit, error, quantile) {
-  ends <- t(mapply(function(map, estimate, error) {
-    map$from(map$to(estimate) + c(-1, 1) * quantile * error / map$slope(estimate))
-  }, wald_maps(fit), fit$coefficients, error))
+  parameters <- model_parameters(fit)
+  ends <- t(mapply(function(estimate, error, domain) {
+    wald_shift(domain, estimate, c(-1, 1) * quantile * error / domain$wald$slope(estimate))
+  }, fit$coefficients, error, parameters$domain))
   ends[is.na(error), ] <- NA
-  if (fit$spec$copula != "independence") {
-    range <- correlation_range(fit, "rho1")
-    ends["rho1", ] <- pmin(pmax(ends["rho1", ], range[1L]), range[2L])
+  at <- parameters$at
+  if (length(at$copula)) {
+    range <- correlation_range(fit, at, at$rho1)
+    ends[at$rho1, ] <- pmin(pmax(ends[at$rho1, ], range[1L]), range[2L])
     # rho2 cannot be below the floor of the weakest rho1 that is plausible.
-    rho1 <- if (anyNA(ends["rho1", ])) rep(fit$coefficients[["rho1"]], 2L) else ends["rho1", ]
+    rho1 <- na_as(ends[at$rho1, ], fit$coefficients[[at$rho1]])
     weakest <- if (prod(rho1) <= 0) 0 else min(abs(rho1))
-    ends["rho2", ] <- pmax(ends["rho2", ], rho2_floor(weakest, fit$spec$correlation, fit$max_count))
+    floor <- rho2_floor(weakest, fit$spec$correlation, fit$max_count)
+    ends[at$rho2, ] <- pmax(ends[at$rho2, ], floor)
   }
   ends
 }
 
-# The values that one correlation can take, given the other if that is fixed.
-correlation_range <- function(fit, name) {
-  rho <- fit$coefficients[c("rho1", "rho2")]
-  held <- fit$status[names(rho)] == "fixed"
+# The values that the correlation at position `j` can take, given the other if that is fixed.
+correlation_range <- function(fit, at, j) {
+  held <- fit$status == "fixed"
   correlation <- fit$spec$correlation
-  if (name == "rho2") {
-    c(least_rho2(rho[["rho1"]] * held[[1L]], correlation, fit$max_count), correlation_edge)
-  } else if (held[[2L]]) {
-    c(-1, 1) * greatest_rho1(rho[["rho2"]], correlation, fit$max_count)
+  if (j == at$rho2) {
+    rho1 <- if (held[at$rho1]) fit$coefficients[[at$rho1]] else 0
+    c(least_rho2(rho1, correlation, fit$max_count), correlation_edge)
+  } else if (held[at$rho2]) {
+    c(-1, 1) * greatest_rho1(fit$coefficients[[at$rho2]], correlation, fit$max_count)
   } else {
     c(-1, 1) * correlation_edge
   }
 }
 
+# An end of a profile interval is found to this error in the root of the likelihood ratio.
+profile_tolerance <- 1e-3
+
 # Walks out from the estimate on the optimiser's scale until the signed root of the likelihood ratio
 # passes `quantile`. That root is nearly linear, so interpolation then needs few refits.
-profile_interval <- function(fit, name, quantile) {
-  domain <- spec_domains(fit$spec)[[name]] %||% parameter_domains$real
+profile_interval <- function(fit, problem, j, quantile) {
+  at <- problem$parameters$at
+  domain <- problem$parameters$domain[[j]]
   map <- domain$working
-  range <- if (name %in% c("rho1", "rho2")) correlation_range(fit, name) else domain$box
+  range <- if (j %in% c(at$rho1, at$rho2)) correlation_range(fit, at, j) else domain$box
   range[2L] <- domain$limit %||% range[2L]
-  centre <- map$to(fit$coefficients[[name]])
-  error <- sqrt(fit$vcov[name, name]) / abs(map$slope(fit$coefficients[[name]]))
-  step <- if (is.na(error)) 0.1 else quantile * error
-  if (name %in% names(spec_domains(fit$spec))) step <- min(step, 1)
+  centre <- map$to(fit$coefficients[[j]])
+  # The first step is the Wald interval's, or a short one from a limit, and for a shape at most 1.
+  step <- na_as(quantile * sqrt(fit$vcov[j, j]) / abs(map$slope(fit$coefficients[[j]])), 0.1)
+  if (j %in% at$others) step <- min(step, 1)
   ends <- vapply(range, function(bound) {
     value_at <- function(x) if (x == map$to(bound)) bound else map$from(x)
-    root <- function(x) profile_root(fit, stats::setNames(value_at(x), name))
+    root <- function(x) profile_root(fit, problem, j, value_at(x))
     value_at(profile_end(root, centre, step, map$to(bound), quantile))
   }, 0)
   sort(ends, na.last = TRUE)
 }
 
-profile_root <- function(fit, held) {
-  nested <- fit_nested(fit, fixed = held)
-  if (nested$value > fit$loglik + 1e-3) {
+profile_root <- function(fit, problem, j, value) {
+  nested <- fit_nested(problem, j, value)
+  if (nested$value > fit$loglik + profile_tolerance) {
     warn_crm(
       "higher_maximum",
-      "Holding {names(held)} at {signif(held, 4)} gives a higher likelihood than the fit's.",
+      "With {names(fit$status)[j]} at {signif(value, 4)} the likelihood is higher than the fit's.",
       "The fit is not at the highest maximum: refit with that value in {.arg start}."
     )
   }
@@ -115,18 +123,23 @@ profile_root <- function(fit, held) {
 }
 
 # The x between `centre` and `bound` where root(x) = quantile, or the bound if it is not reached.
+# Each step aims a little beyond the end, by more each time, and is at most three times the last.
+# uniroot() needs finite values, so it sees a miss of at most 100.
 profile_end <- function(root, centre, step, bound, quantile) {
   inner <- c(x = centre, root = 0)
   for (i in 1:12) {
     if (inner[["x"]] == bound) break
     x <- if (abs(bound - centre) <= step) bound else centre + sign(bound - centre) * step
     outer <- c(x = x, root = root(x))
-    if (abs(outer[["root"]] - quantile) < 1e-3) {
+    if (abs(outer[["root"]] - quantile) < profile_tolerance) {
       return(x)
     }
     if (outer[["root"]] > quantile) {
       ends <- if (bound > centre) rbind(inner, outer) else rbind(outer, inner)
-      gap <- function(x) if (abs(miss <- root(x) - quantile) < 1e-3) 0 else min(miss, 100)
+      gap <- function(x) {
+        miss <- root(x) - quantile
+        if (abs(miss) < profile_tolerance) 0 else min(miss, 100)
+      }
       return(stats::uniroot(
         gap, ends[, "x"],
         f.lower = min(ends[1L, "root"] - quantile, 100),

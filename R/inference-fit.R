@@ -1,26 +1,38 @@
 # From a checked portfolio to a fit: estimate, check, and assemble the saved object.
 
+# `fixed` and `start` are as the user gave them.
 fit_portfolio <- function(portfolio, spec, fixed = NULL, start = NULL, control = crm_control(),
                           call = quote(copulaCRM())) {
-  problem <- new_problem(portfolio, spec, fixed, start, control)
+  problem <- new_problem(portfolio, spec, control)
+  if (!is.null(names(start))) start <- start[!names(start) %in% names(fixed)]
+  fixed <- named_coefficients(fixed, problem$parameters, "fixed")
+  start <- named_coefficients(start, problem$parameters, "start", aliased = TRUE)
+  fit_problem(restrict_problem(problem, fixed, start), call)
+}
+
+fit_problem <- function(problem, call = quote(copulaCRM())) {
   optimum <- maximise_problem(problem, starting_values(problem))
   estimates <- natural_estimates(problem, optimum)
-  weights <- portfolio$weights
-  fit <- new_crm_model(
-    spec, portfolio$blueprint, problem$columns, estimates$coefficients,
-    data = if (!control$lean) portfolio$table, call = call, class = "copulaCRM",
-    vcov = estimates$vcov, finite_vcov = estimates$finite_vcov, status = estimates$status,
-    loglik = optimum$value, converged = optimum$converged && !estimates$singular,
+  portfolio <- problem$portfolio
+  control <- problem$control
+  new_crm_model(
+    problem$spec, portfolio$blueprint, lapply(problem$designs, `[[`, "names"),
+    estimates$coefficients, data = if (!control$lean) portfolio$table, call = call,
+    class = "copulaCRM", vcov = estimates$vcov, finite_vcov = estimates$finite_vcov,
+    status = estimates$status, loglik = estimates$loglik, converged = estimates$converged,
     evaluations = optimum$evaluations, control = control, max_count = problem$claims,
-    totals = c(
-      policies = if (is.null(weights)) length(portfolio$count) else sum(weights),
-      claims = sum(problem$data$cells$weight * problem$data$cells$count),
-      capped = sum(problem$data$records$weight * problem$data$records$capped),
-      truncated = sum((weights %||% 1) * (portfolio$truncated_at > 0))
-    ),
-    dropped = portfolio$dropped, na.action = portfolio$na_action,
-    portfolio = if (!control$lean) portfolio
+    totals = problem_totals(problem), dropped = portfolio$dropped, na.action = portfolio$na_action,
+    portfolio = if (!control$lean) portfolio, notes = report_fit(problem, optimum, estimates)
   )
-  fit$notes <- report_fit(fit, optimum, estimates)
-  fit
+}
+
+problem_totals <- function(problem) {
+  weights <- problem$portfolio$weights
+  data <- problem$data
+  c(
+    policies = sum(weights %||% length(problem$portfolio$count)),
+    claims = sum(data$cells$weight * data$cells$count),
+    capped = sum((data$amounts$weight %||% 1) * data$amounts$capped),
+    truncated = sum((weights %||% 1) * (problem$portfolio$truncated_at > 0))
+  )
 }

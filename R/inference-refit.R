@@ -1,40 +1,52 @@
-# The maximum of a fit's likelihood under a further restriction, for tests and profile intervals.
-# `fixed` adds to the fixed coefficients, and `...` changes the spec. With `on_floor`, rho2 is held
-# at rho1^2. Returns the result of maximise(), whose value is -Inf if no model meets the
-# restriction.
-fit_nested <- function(fit, fixed = NULL, on_floor = FALSE, ...) {
-  spec <- changed_spec(fit$spec, ...)
-  names <- coefficient_names(spec, fit$columns)
+# Fitting a fit's data again, under another spec or a further restriction.
+
+# The problem of a fit's own data, or of another `portfolio` of the same blueprint, under a spec
+# changed by `...`. The fit's `estimates`, and those that it `held` fixed, come along in position.
+fit_as_problem <- function(fit, ..., portfolio = fit_data(fit), control = fit$control) {
+  problem <- new_problem(portfolio, changed_spec(fit$spec, ...), check_control(control))
+  shared <- shared_positions(model_parameters(fit), problem$parameters)
+  problem$estimates <- unname(fit$coefficients[shared])
+  problem$held <- replace(problem$estimates, !fit$status[shared] %in% "fixed", NA)
+  problem
+}
+
+# A fit of that problem. With `warm`, it starts from the estimates that have a standard error.
+refit <- function(fit, portfolio = fit_data(fit), ..., warm = FALSE, control = fit$control) {
+  problem <- fit_as_problem(fit, ..., portfolio = portfolio, control = control)
+  held <- stats::setNames(problem$held, problem$parameters$name)[!is.na(problem$held)]
+  call <- fit$call
+  call[...names()] <- list(...)
+  if (length(held) || !is.null(call$fixed)) call$fixed <- if (length(held)) held
+  call$start <- NULL
+  variance <- carry_over(diag(fit$vcov), model_parameters(fit), problem$parameters)
+  start <- replace(problem$estimates, !warm | is.na(variance), NA)
+  fit_problem(restrict_problem(problem, problem$held, start), call)
+}
+
+# The maximum of the problem of fit_as_problem(), with the coefficients at `positions` held at
+# `values` too, for tests and profile intervals. With `on_floor`, rho2 is held at rho1^2. Returns
+# the result of maximise(), whose value is -Inf if no model meets the restriction.
+fit_nested <- function(problem, positions = NULL, values = 0, on_floor = FALSE) {
+  at <- problem$parameters$at
+  fixed <- problem$held
   # What was aliased stays out, or it would take the place of a column that is held.
-  aliased <- names(which(fit$status == "aliased"))
-  fixed <- c(
-    held_coefficients(fit, spec, fixed), stats::setNames(numeric(length(aliased)), aliased)
-  )
-  start <- fit$coefficients[intersect(names, names(fit$coefficients))]
-  if (on_floor) start[["rho2"]] <- start[["rho1"]]^2
+  fixed[intersect(at$regression, which(is.na(problem$estimates)))] <- 0
+  fixed[positions] <- values
+  floored <- function(x) if (on_floor) replace(x, at$rho2, x[at$rho1]^2) else x
   solve_from <- function(start) {
-    problem <- new_problem(fit_data(fit), spec, fixed, start, check_control(fit$control))
-    if (on_floor) problem$status[["rho2"]] <- "fixed"
-    values <- starting_values(problem)
-    if (on_floor) values[["rho2"]] <- values[["rho1"]]^2
-    maximise_problem(problem, values, "value")
+    restricted <- restrict_problem(problem, fixed, floored(start))
+    if (on_floor) restricted$status[at$rho2] <- "fixed"
+    maximise_problem(restricted, floored(starting_values(restricted)), "value")
   }
   afresh <- function(e) {
-    tryCatch(
-      solve_from(NULL), copulaCRM_bad_start = function(e) list(value = -Inf, converged = TRUE)
-    )
+    impossible <- function(e) list(value = -Inf, converged = TRUE)
+    tryCatch(solve_from(no_values(problem$parameters)), copulaCRM_bad_start = impossible)
   }
-  optimum <- tryCatch(solve_from(start), copulaCRM_bad_start = afresh)
+  optimum <- tryCatch(solve_from(problem$estimates), copulaCRM_bad_start = afresh)
   if (!optimum$converged) {
     warn_crm("not_converged", "A restricted fit did not converge, so the result is approximate.")
   }
   optimum
-}
-
-# The fit's fixed coefficients that `spec` has too, and `fixed`.
-held_coefficients <- function(fit, spec, fixed = NULL) {
-  held <- fit$coefficients[fit$status == "fixed"]
-  c(held[names(held) %in% setdiff(coefficient_names(spec, fit$columns), names(fixed))], fixed)
 }
 
 # What the fit had to remark has been said once already.
@@ -42,23 +54,8 @@ independent_fit <- function(fit) {
   if (fit$spec$copula == "independence") {
     return(fit)
   }
-  margins <- setdiff(names(fit$coefficients), c("rho1", "rho2", "df"))
-  start <- fit$coefficients[margins][fit$status[margins] == "free"]
   suppressMessages(suppressWarnings(
-    refit(fit, copula = "independence", start = start),
+    refit(fit, copula = "independence", warm = TRUE),
     classes = "copulaCRM_warning"
   ))
-}
-
-# The same data, or another portfolio of the same blueprint, under a spec changed by `...`. What was
-# fixed stays fixed where the new model has it.
-refit <- function(fit, portfolio = fit_data(fit), ..., fixed = NULL, start = NULL,
-                  control = fit$control) {
-  spec <- changed_spec(fit$spec, ...)
-  fixed <- held_coefficients(fit, spec, fixed)
-  call <- fit$call
-  call[...names()] <- list(...)
-  if (length(fixed) || !is.null(call$fixed)) call$fixed <- if (length(fixed)) fixed
-  call$start <- NULL
-  fit_portfolio(portfolio, spec, fixed, start[!is.na(start)], check_control(control), call)
 }

@@ -56,14 +56,14 @@ residuals.crm_model <- function(object, type = "count", seed = NULL, ...) {
 }
 
 count_residuals <- function(object, portfolio) {
-  cells <- zero_cells(object, portfolio)
+  log_zero <- log_no_claims(object, portfolio)
   parameters <- portfolio_parameters(object, portfolio)
   lower <- rep(-Inf, length(portfolio$count))
-  upper <- mixed_scores(-Inf, Inf, cells$log_zero)[cells$index]
+  upper <- mixed_scores(-Inf, Inf, log_zero)
   rows <- which(portfolio$count > 0L | is_truncated(portfolio))
   steps <- count_steps(object, recorded_policies(object, portfolio, parameters, rows))
   # The policies without claims lie below all those with some.
-  log_zero <- cells$log_zero[cells$index[rows]]
+  log_zero <- log_zero[rows]
   lower[rows] <- ifelse(portfolio$count[rows] > 0L, mixed_scores(steps[1L, ], Inf, log_zero), -Inf)
   upper[rows] <- mixed_scores(steps[2L, ], Inf, log_zero)
   mixed_scores(lower, upper, log(stats::runif(length(upper))))
@@ -113,15 +113,12 @@ residual_types <- list(
   count = count_residuals, amount = amount_residuals, response = response_residuals
 )
 
-# log P(N = 0) of the likelihood's cells, with the `index` of each policy's. One minus the
-# probability of claims would lose it for a policy that is all but sure to have some.
-zero_cells <- function(object, portfolio) {
-  portfolio[c("amounts", "owner", "censored_at", "truncated_at")] <- list(1, 1L, NULL, NULL)
+# log P(N = 0) of each policy. One minus the probability of claims would lose it for a policy that
+# is all but sure to have some.
+log_no_claims <- function(object, portfolio) {
+  portfolio[c("amounts", "owner", "truncated_at")] <- list(numeric(), integer(), NULL)
   portfolio$count[] <- 0L
-  data <- likelihood_data(portfolio, object$spec)
-  point <- core_point(object$spec, object$coefficients, sum(lengths(object$columns)))
-  terms <- core_likelihood_terms(data, point, TRUE, FALSE, default_threads())
-  list(index = data$cells$index, log_zero = terms[, 1L])
+  policy_terms(object, portfolio)[, 1L]
 }
 
 is_truncated <- function(portfolio) {
@@ -137,7 +134,7 @@ recorded_policies <- function(object, portfolio, parameters, rows) {
   log_location <- log(parameters$location[rows])
   steps <- matrix(rep(c(-Inf, Inf), length(rows)), 2L)
   some <- count > 0L
-  steps[, some] <- core_count_steps(model$count, count[some], log_mean[some])[, 1L]
+  steps[, some] <- core_count_steps(model$count, count[some], log_mean[some])
   limit <- function(x, none) {
     amount_scores(model, x[rows] %||% rep(none, length(rows)), log_location)
   }
@@ -152,7 +149,7 @@ recorded_policies <- function(object, portfolio, parameters, rows) {
 amount_scores <- function(model, amounts, log_location) {
   scores <- log(amounts)
   inside <- is.finite(scores)
-  scores[inside] <- core_amount_score(model$amount, scores[inside], log_location[inside])[, 1L]
+  scores[inside] <- core_amount_score(model$amount, scores[inside], log_location[inside])
   scores
 }
 
@@ -166,8 +163,8 @@ count_steps <- function(object, policies) {
       lapply(policies[c("count", "log_mean", "truncation")], `[`, rows), length(rows)
     )
     distinct <- lapply(policies, `[`, rows[alike$first])
-    shown <- object$spec$zeros == "truncated"
-    found <- core_recorded_steps(core_model(object), distinct, shown, default_threads())
+    given_any <- object$spec$zeros == "truncated"
+    found <- core_recorded_steps(core_model(object), distinct, given_any, default_threads())
     steps[, rows] <- found[, alike$index]
   }
   steps

@@ -28,7 +28,8 @@ summary.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
     coefficients = cbind(Estimate = estimate)
   )
   if (inherits(object, "copulaCRM")) {
-    untested <- setdiff(names(spec_domains(object$spec)), "rho1")
+    at <- model_parameters(object)$at
+    untested <- setdiff(at$others, at$rho1)
     result$coefficients <- wald_table(estimate, stats::vcov(object, type, cluster), untested)
     result$type <- check_vcov_type(type, cluster)
     result$clusters <- if (!is.null(cluster)) max(policy_clusters(object, cluster))
@@ -38,27 +39,21 @@ summary.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
   structure(result, class = "summary.copulaCRM")
 }
 
-# For each block of the printed coefficients, its `title`, and its `rows` named by their labels.
+# For each section of the printed coefficients, its `title`, and its `rows` named by their labels.
 coefficient_sections <- function(object) {
   spec <- object$spec
-  parts <- coefficient_parts(spec, object$columns)
+  parameters <- model_parameters(object)
   titles <- c(
     freq = "Frequency: mean count", hurdle = "Hurdle: probability of claims",
     inflation = "Inflation: probability of a certain zero",
     sev = paste("Severity:", family_entry(spec$sev_family)$location, "of an amount")
   )
-  sections <- lapply(spec_parts(spec), function(part) {
-    list(
-      title = paste0(titles[[part]], " (", spec$link[[part]], " link)"),
-      rows = stats::setNames(which(parts == part), object$columns[[part]])
-    )
-  })
-  others <- stats::setNames(seq_along(parts), names(object$coefficients))[parts == "other"]
-  in_copula <- !names(others) %in% names(spec_domains(independent_spec(spec)))
-  sections <- c(sections, list(
-    list(title = "Margins", rows = others[!in_copula]),
-    list(title = "Dependence", rows = others[in_copula])
-  ))
+  parts <- spec_parts(spec)
+  sections <- Map(function(title, parts) {
+    rows <- which(parameters$part %in% parts)
+    list(title = title, rows = stats::setNames(rows, parameters$label[rows]))
+  }, c(paste0(titles[parts], " (", spec$link[parts], " link)"), "Margins", "Dependence"),
+  c(parts, list(c("count", "amount"), "copula")), USE.NAMES = FALSE)
   Filter(function(section) length(section$rows) > 0L, sections)
 }
 

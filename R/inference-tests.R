@@ -32,15 +32,15 @@
 #' crm_test_dependence(fit)
 #' @export
 crm_test_dependence <- function(object, hypothesis = c("independence", "rho1", "claims")) {
-  status <- check_fit(object)$status
+  at <- model_parameters(check_fit(object))$at
   hypothesis <- vapply(hypothesis, check_choice, "", names(dependence_tests), "hypothesis")
-  if (object$spec$copula == "independence" || any(status[c("rho1", "rho2")] == "fixed")) {
+  if (object$spec$copula == "independence" || any(object$status[c(at$rho1, at$rho2)] == "fixed")) {
     stop_crm(
       "bad_argument", "These tests need a fit in which rho1 and rho2 were estimated.",
       "Use {.fn anova} to compare fits with fixed correlations."
     )
   }
-  tests <- lapply(dependence_tests[hypothesis], function(test) test(object))
+  tests <- lapply(dependence_tests[hypothesis], function(test) test(object, at))
   structure(
     data.frame(
       hypothesis = unname(hypothesis),
@@ -53,27 +53,30 @@ crm_test_dependence <- function(object, hypothesis = c("independence", "rho1", "
   )
 }
 
+# Each takes a fit and the positions of its parameters.
 dependence_tests <- list(
-  independence = function(fit) {
-    null <- fit_nested(fit, copula = "independence")$value
-    if (isTRUE(fit$status["df"] == "fixed")) {
-      fit$status[["df"]] <- "free"
-      fit$loglik <- fit_nested(fit)$value
+  independence = function(fit, at) {
+    null <- fit_nested(fit_as_problem(fit, copula = "independence"))$value
+    if (isTRUE(fit$status[at$df] == "fixed")) {
+      fit$status[at$df] <- "free"
+      fit$loglik <- fit_nested(fit_as_problem(fit))$value
     }
-    identified <- fit$status[["rho2"]] != "unidentified"
+    identified <- fit$status[[at$rho2]] != "unidentified"
     is_t <- fit$spec$copula == "t"
     likelihood_ratio(
       fit$loglik, null, 1L + identified + is_t, (identified && has_closed_floor(fit)) + is_t
     )
   },
-  rho1 = function(fit) likelihood_ratio(fit$loglik, fit_nested(fit, c(rho1 = 0))$value, 1L),
-  claims = function(fit) {
-    null <- if (fit$status[["rho2"]] == "unidentified") {
+  rho1 = function(fit, at) {
+    likelihood_ratio(fit$loglik, fit_nested(fit_as_problem(fit), at$rho1)$value, 1L)
+  },
+  claims = function(fit, at) {
+    null <- if (fit$status[[at$rho2]] == "unidentified") {
       NA
     } else if (fit$spec$correlation == "ar1") {
-      fit_nested(fit, c(rho2 = 0))$value
+      fit_nested(fit_as_problem(fit), at$rho2)$value
     } else {
-      fit_nested(fit, on_floor = TRUE, correlation = "exchangeable")$value
+      fit_nested(fit_as_problem(fit, correlation = "exchangeable"), on_floor = TRUE)$value
     }
     likelihood_ratio(fit$loglik, null, 1L, has_closed_floor(fit))
   }

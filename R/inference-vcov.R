@@ -41,7 +41,7 @@ vcov.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
     sums <- rowsum(scores * weights, policy_clusters(object, cluster), reorder = FALSE)
     meat <- crossprod(sums) * nrow(sums) / (nrow(sums) - 1)
   }
-  free <- colnames(scores)
+  free <- !is.na(diag(covariance))
   covariance[free, free] <- covariance[free, free] %*% meat %*% covariance[free, free]
   covariance
 }
@@ -61,16 +61,19 @@ check_vcov_type <- function(type, cluster) {
 policy_scores <- function(fit) {
   portfolio <- fit_data(fit)
   terms <- policy_terms(fit, portfolio, slopes = TRUE)
-  regression <- lapply(spec_parts(fit$spec), function(part) {
-    design <- grouped_design(portfolio$frames[[part]], fit$blueprint$contrasts[[part]])
-    dense_design(design)[design$index, , drop = FALSE] * terms[, term_columns[[part]]]
-  })
-  scores <- do.call(cbind, c(regression, list(terms[, parameter_columns(fit$spec), drop = FALSE])))
-  colnames(scores) <- names(fit$coefficients)
-  if (fit$spec$copula != "independence" && on_rho2_floor(fit)) {
-    rho1 <- fit$coefficients[["rho1"]]
+  parameters <- model_parameters(fit)
+  at <- parameters$at
+  scores <- terms[, term_columns(parameters), drop = FALSE]
+  colnames(scores) <- parameters$name
+  designs <- part_designs(fit, portfolio$frames)
+  for (part in names(designs)) {
+    design <- designs[[part]]
+    scores[, at[[part]]] <- scores[, at[[part]]] * dense_design(design)[design$index, ]
+  }
+  if (on_rho2_floor(fit, at)) {
+    rho1 <- fit$coefficients[[at$rho1]]
     slope <- correlation_structures[[fit$spec$correlation]]$slope(rho1^2, max(fit$max_count, 2))
-    scores[, "rho1"] <- scores[, "rho1"] + 2 * rho1 * slope * scores[, "rho2"]
+    scores[, at$rho1] <- scores[, at$rho1] + 2 * rho1 * slope * scores[, at$rho2]
   }
   scores[, !is.na(diag(fit$vcov)), drop = FALSE]
 }

@@ -44,7 +44,7 @@ tidy.copulaCRM <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate 
     ends <- stats::confint(x, level = conf.level, type = type, cluster = cluster)
     table <- cbind(table, unname(ends))
   }
-  parts <- coefficient_parts(x$spec, x$columns)
+  parts <- model_parameters(x)$part
   if (check_flag(exponentiate)) {
     ratios <- x$spec$link[parts] %in% c("log", "logit", "cloglog")
     table[ratios, -(2:4)] <- exp(table[ratios, -(2:4)])
@@ -52,10 +52,8 @@ tidy.copulaCRM <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate 
   colnames(table) <- c(
     "estimate", "std.error", "statistic", "p.value", if (conf.int) c("conf.low", "conf.high")
   )
-  term <- names(x$coefficients)
-  component <- unname(c(part_titles, other = "dependence")[parts])
-  component[term %in% names(spec_domains(independent_spec(x$spec)))] <- "margin"
-  as_tidy(data.frame(component, term, table))
+  components <- c(part_titles, count = "margin", amount = "margin", copula = "dependence")
+  as_tidy(data.frame(component = unname(components[parts]), term = names(x$coefficients), table))
 }
 
 #' @rdname copulaCRM-broom
@@ -63,11 +61,10 @@ tidy.copulaCRM <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate 
 glance.copulaCRM <- function(x, ...) {
   loglik <- stats::logLik(x)
   model <- core_model(x)
-  correlations <- if (model$independent) c(0, 0) else x$coefficients[c("rho1", "rho2")]
   as_tidy(data.frame(
     logLik = as.double(loglik), df = attr(loglik, "df"), AIC = stats::AIC(loglik),
     BIC = stats::BIC(loglik), nobs = stats::nobs(x), claims = x$totals[["claims"]],
-    rho1 = correlations[[1L]], rho2 = correlations[[2L]], converged = x$converged
+    rho1 = model$rho1, rho2 = model$rho2, converged = x$converged
   ))
 }
 

@@ -33,11 +33,13 @@ emm_basis.copulaCRM <- function(object, trms, xlev, grid, part = "frequency", vc
                                 ...) {
   part <- check_part(object, part)
   frame <- read_newdata(part_blueprint(object$blueprint, part), grid)$frames[[part]]
-  estimates <- part_coefficients(object, part)
-  known <- names(estimates)[!is.na(estimates)]
-  free <- known[object$status[known] != "fixed"]
-  covariance <- matrix(0, length(known), length(known), dimnames = list(known, known))
-  covariance[free, free] <- (if (is.function(vcov.)) vcov.(object) else vcov.)[free, free]
+  at <- model_parameters(object)$at[[part]]
+  estimates <- object$coefficients[at]
+  known <- at[!is.na(estimates)]
+  covariance <- check_covariance(if (is.function(vcov.)) vcov.(object) else vcov., object)
+  held <- object$status == "fixed"
+  covariance[held, ] <- covariance[, held] <- 0
+  covariance <- covariance[known, known, drop = FALSE]
   labels <- c(
     freq = "rate", hurdle = "prob", inflation = "prob",
     sev = family_entry(object$spec$sev_family)$location

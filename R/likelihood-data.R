@@ -1,10 +1,13 @@
-# A checked portfolio in the form that the C++ likelihood reads (src/core/likelihood/portfolio.h):
-# cells of policies that share a count and its covariates, and records of the policies that have
-# more to show. Indices for C++ count from 0.
+# A checked portfolio as the blocks of its likelihood (src/core/likelihood/block.h). Indices for C++
+# count from 0.
+#
+# A block has a `kind`, which names its class in C++; the `parts` of the parameter table that it
+# depends on; a `weight` for each observation; the `policies` that it covers, with the `index` of
+# each one's observation; and whatever else its kind reads.
 
-# `centred` names the parts whose designs may be centred. Beside what C++ reads, the result has
-# `designs` by part, `cells$index` (the cell of each policy), and `records$policies` and
-# `records$index` (the policies that have a record, and which).
+# `centred` names the parts whose designs may be centred. Returns the `blocks` and what they share:
+# `designs` by part, the `cells` of policies that are alike in their count and its covariates, and
+# for starting values the known `amounts`.
 likelihood_data <- function(portfolio, spec, centred = character(), threads = default_threads()) {
   design_of <- function(builder, part, rows) {
     builder(
@@ -13,22 +16,26 @@ likelihood_data <- function(portfolio, spec, centred = character(), threads = de
     )
   }
   cells <- portfolio_cells(portfolio, spec)
-  designs <- list(freq = design_of(design_matrix, "freq", cells$first))
-  cells$count_design <- designs$freq
-  zero <- zero_part(spec)
-  if (length(zero)) {
-    design <- design_of(design_matrix, zero, cells$first)
-    if (zero == "hurdle" && !is.null(cells$log_exposure)) {
-      design$offset <- (design$offset %||% 0) + cells$log_exposure
-    }
-    cells$zero_design <- designs[[zero]] <- design
+  designs <- lapply(stats::setNames(nm = c("freq", zero_part(spec))), function(part) {
+    design_of(design_matrix, part, cells$first)
+  })
+  if (spec$zeros == "hurdle" && !is.null(cells$log_exposure)) {
+    designs$hurdle$offset <- (designs$hurdle$offset %||% 0) + cells$log_exposure
   }
-  records <- portfolio_records(portfolio, spec)
-  records$amount_design <- designs$sev <- design_of(grouped_design, "sev", records$policies)
+  amounts <- known_amounts(portfolio)
+  members <- claim_policies(portfolio, spec, amounts)
+  designs$sev <- design_of(grouped_design, "sev", members$policy)
+  members$cell <- cells$index[members$policy]
+  members$amount_row <- designs$sev$index
+  amounts$row <- members$amount_row[amounts$member]
+  counts <- list(
+    kind = "counts", parts = c("freq", zero_part(spec), "count"), weight = cells$weight,
+    policies = seq_along(cells$index), index = cells$index
+  )
+  claims <- lapply(unique(members$kind), claims_block, members, amounts, portfolio)
   list(
-    cells = cells, records = link_records(records, portfolio, cells$index), designs = designs,
-    zeros = spec$zeros, count_link = spec$link[["freq"]], amount_link = spec$link[["sev"]],
-    zero_link = if (length(zero)) spec$link[[zero]] else "logit"
+    blocks = c(list(counts), claims), designs = designs, cells = cells, amounts = amounts,
+    zeros = spec$zeros, link = spec$link
   )
 }
 
@@ -44,65 +51,67 @@ portfolio_cells <- function(portfolio, spec) {
   cells
 }
 
-# The policies with known amounts come first, then those that only have a truncation point.
-portfolio_records <- function(portfolio, spec) {
-  amounts <- portfolio$amounts
+# Each known amount's logarithm, its `weight`, whether it is `capped`, its `position` among its
+# policy's claims, and the `member` of `owners` that it belongs to. What none needs is NULL.
+known_amounts <- function(portfolio) {
+  value <- portfolio$amounts
   owner <- portfolio$owner
-  records <- list()
-  if (anyNA(amounts)) {
-    known <- which(!is.na(amounts))
-    records$position <- sequence(rle(owner)$lengths)[known]
-    amounts <- amounts[known]
+  position <- NULL
+  if (anyNA(value)) {
+    known <- which(!is.na(value))
+    position <- sequence(rle(owner)$lengths)[known]
+    value <- value[known]
     owner <- owner[known]
   }
   owners <- group_rows(list(owner), length(owner))
-  records$policies <- owner[owners$first]
-  records$size <- length(records$policies)
-  capped <- amounts >= portfolio$censored_at[owner]
-  if (any(capped)) {
-    records$capped <- tabulate(owners$index[capped], records$size)
-    records$position <- NULL
-    amounts <- amounts[!capped]
-    owners$index <- owners$index[!capped]
-  }
-  records$exact <- tabulate(owners$index, records$size)
-  records$log_amount <- log(amounts)
-  records$truncated <- any(portfolio$truncated_at > 0)
-  if (records$truncated) {
-    check_recorded_counts(portfolio, owner)
-    records$policies <- union(records$policies, which(portfolio$truncated_at > 0))
-  }
-  if (records$truncated || any(capped)) check_recorded_structure(spec)
-  records
+  capped <- value >= portfolio$censored_at[owner]
+  list(
+    log_amount = log(value), weight = portfolio$weights[owner], capped = if (any(capped)) capped,
+    position = position, member = owners$index, owners = owner[owners$first]
+  )
 }
 
-# Truncated policies without amounts share a record when they are alike.
-link_records <- function(records, portfolio, cell) {
-  rows <- records$policies
-  amount_row <- records$amount_design$index
-  first <- records$index <- seq_along(rows)
-  if (length(rows) > records$size) {
-    own <- c(seq_len(records$size), integer(length(rows) - records$size))
-    alike <- group_rows(
-      list(own, cell[rows], amount_row, portfolio$truncated_at[rows]), length(rows)
-    )
-    first <- alike$first
-    records$index <- alike$index
+# The policies that have more than a count to show: those with known amounts, and then those that
+# only have a truncation point. Each has a `kind`, and numbers of `known` and of `capped` amounts.
+claim_policies <- function(portfolio, spec, amounts) {
+  truncated <- which(portfolio$truncated_at > 0)
+  policy <- if (length(truncated)) union(amounts$owners, truncated) else amounts$owners
+  known <- tabulate(amounts$member, length(policy))
+  capped <- tabulate(amounts$member[amounts$capped], length(policy))
+  kind <- c("complete", "capped")[1L + (capped > 0L)]
+  kind[portfolio$truncated_at[policy] > 0] <- "truncated"
+  if (any(kind != "complete")) check_recorded_structure(spec)
+  check_recorded_counts(portfolio, policy[kind == "truncated" & known > portfolio$count[policy]])
+  list(policy = policy, kind = kind, known = known, capped = capped)
+}
+
+# The block of the `members` of one kind (src/core/likelihood/claims_block.h).
+claims_block <- function(kind, members, amounts, portfolio) {
+  exact <- (members$kind == kind)[amounts$member] & !(amounts$capped %||% FALSE)
+  members <- lapply(members, `[`, members$kind == kind)
+  policies <- members$policy
+  index <- seq_along(policies)
+  if (kind == "truncated") { # Those without amounts share an observation when they are alike.
+    keys <- list(index * (members$known > 0L), members$cell, members$amount_row)
+    alike <- group_rows(c(keys, list(portfolio$truncated_at[policies])), length(policies))
+    members <- lapply(members, `[`, alike$first)
+    index <- alike$index
   }
-  padded <- function(x) c(x, integer(length(first) - records$size))
-  records$weight <- core_group_sums(portfolio$weights[rows] %||% 1, records$index, length(first))
-  rows <- rows[first]
-  linked <- group_rows(list(cell[rows]), length(rows))
-  records$link <- linked$index - 1L
-  records$linked_cells <- cell[rows[linked$first]] - 1L
-  records$amount_row <- amount_row[first] - 1L
-  records$start <- c(0L, cumsum(padded(records$exact)))
-  if (!is.null(records$capped)) {
-    records$capped <- padded(records$capped)
-    records$log_cap <- log(portfolio$censored_at[rows])
-  }
-  if (records$truncated) records$log_truncation <- log(portfolio$truncated_at[rows])
-  records
+  size <- length(members$policy)
+  cells <- group_rows(list(members$cell), size)
+  caps <- if (any(members$capped > 0L)) portfolio$censored_at[members$policy]
+  list(
+    kind = kind, parts = c("freq", "hurdle", "inflation", "sev", "count", "amount", "copula"),
+    weight = core_group_sums(portfolio$weights[policies] %||% 1, index, size),
+    policies = policies, index = index, cell = members$cell - 1L,
+    amount_row = members$amount_row - 1L, distinct_cells = members$cell[cells$first] - 1L,
+    place = cells$index - 1L, start = c(0L, cumsum(members$known - members$capped)),
+    log_amount = amounts$log_amount[exact], position = amounts$position[exact],
+    capped = members$capped,
+    # A cap that no amount reached is not used, and may be infinite.
+    log_cap = if (length(caps)) ifelse(members$capped > 0L, log(caps), 0),
+    log_truncation = if (kind == "truncated") log(portfolio$truncated_at[members$policy])
+  )
 }
 
 check_recorded_structure <- function(spec) {
@@ -115,9 +124,7 @@ check_recorded_structure <- function(spec) {
   }
 }
 
-check_recorded_counts <- function(portfolio, owner) {
-  known <- tabulate(owner, length(portfolio$count))
-  excess <- which(known > portfolio$count & portfolio$truncated_at > 0)
+check_recorded_counts <- function(portfolio, excess) {
   if (length(excess)) {
     stop_crm(
       "mismatch",

@@ -1,62 +1,80 @@
 # The log-likelihood and its derivatives in the coefficients, on their natural scale.
 
-# The columns of a C++ term (src/core/likelihood/term.h), after its value in the first.
-term_columns <- c(freq = 2L, sev = 6L, hurdle = 10L, inflation = 10L)
-term_width <- 13L
-
-# The column of each coefficient that is not a regression coefficient, by name.
-parameter_columns <- function(spec) {
-  after <- function(part, family) term_columns[[part]] + seq_along(family_entry(family)$parameters)
-  columns <- c(after("freq", spec$freq_family), after("sev", spec$sev_family), 11:13)
-  names <- names(spec_domains(spec))
-  stats::setNames(columns[seq_along(names)], names)
-}
-
-core_point <- function(spec, coefficients, regression_size) {
-  regression <- as.double(coefficients[seq_len(regression_size)])
-  regression[is.na(regression)] <- 0
-  list(model = core_spec(spec, coefficients), regression = regression)
-}
-
-design_columns <- function(data) lapply(data$designs, `[[`, "names")
-
-# Two functions of the coefficients, for the result of likelihood_data(). `evaluate` returns the
-# `value` and `gradient`, and `hessian` the second derivatives in the regression coefficients.
-new_likelihood <- function(data, spec, threads) {
-  parts <- coefficient_parts(spec, design_columns(data))
-  size <- sum(parts != "other")
-  slots <- c(term_width + seq_len(size), parameter_columns(spec))
-  count_parameters <- size + seq_along(family_entry(spec$freq_family)$parameters)
-  in_cells <- c(which(!parts %in% c("sev", "other")), count_parameters)
-  # The cells are most of the work when policies are many, and many steps leave them unchanged.
-  cells <- list()
-  evaluate <- function(coefficients) {
-    point <- core_point(spec, coefficients, size)
-    if (!identical(coefficients[in_cells], cells$at)) {
-      sum <- core_likelihood_sum(data, point, TRUE, threads)
-      cells <<- list(at = coefficients[in_cells], sum = sum)
+# The sum of `blocks`, which the core or R may compute. Each is a list of:
+#   reads     the positions of the coefficients that it depends on
+#   evaluate  function(coefficients): its value followed by its gradient
+#   hessian   function(coefficients, step, central): its second derivatives in the regression
+#             coefficients, by differences over `step` if need be
+# The sum has the last two as well.
+new_likelihood <- function(blocks) {
+  # The counts are most of the work when policies are many, and many steps leave them unchanged.
+  last <- vector("list", length(blocks))
+  evaluate_block <- function(i, coefficients) {
+    read <- coefficients[blocks[[i]]$reads]
+    if (!identical(read, last[[i]]$read)) {
+      last[[i]] <<- list(read = read, result = blocks[[i]]$evaluate(coefficients))
     }
-    total <- cells$sum + core_likelihood_sum(data, point, FALSE, threads)
-    list(value = total[1L], gradient = total[slots])
+    last[[i]]$result
   }
-  hessian <- function(coefficients, step, central) {
-    core_regression_hessian(data, core_point(spec, coefficients, size), step, central, threads)
+  list(
+    evaluate = function(x) Reduce(`+`, lapply(seq_along(blocks), evaluate_block, x)),
+    hessian = function(...) Reduce(`+`, lapply(blocks, function(block) block$hessian(...)))
+  )
+}
+
+# The likelihood of the result of likelihood_data().
+core_likelihood <- function(data, spec, threads) {
+  parameters <- data_parameters(data, spec)
+  regression <- parameters$at$regression
+  columns <- term_columns(parameters)
+  # core_block_sum() puts the gradient in the regression coefficients after the term.
+  wanted <- c(1L, replace(columns, regression, attr(columns, "width") + regression))
+  point <- function(coefficients) core_point(spec, coefficients, parameters)
+  new_likelihood(lapply(data$blocks, function(block) {
+    list(
+      reads = which(parameters$part %in% block$parts),
+      evaluate = function(x) core_block_sum(data, block, point(x), threads)[wanted],
+      hessian = function(x, step, central) {
+        core_block_hessian(data, block, point(x), step, central, threads)
+      }
+    )
+  }))
+}
+
+data_parameters <- function(data, spec) parameter_table(spec, lapply(data$designs, `[[`, "names"))
+
+# For each parameter, the column of a term that holds its derivative, or that of its part's linear
+# predictor. The core states the layout, in src/core/likelihood/term.h.
+term_columns <- function(parameters) {
+  layout <- core_term_layout(length(parameters$at$count), length(parameters$at$amount))
+  columns <- integer(length(parameters$position))
+  for (part in unique(parameters$part)) {
+    columns[parameters$at[[part]]] <- rep_len(layout[[part]], length(parameters$at[[part]]))
   }
-  list(evaluate = evaluate, hessian = hessian, size = size)
+  structure(columns, width = layout$width)
+}
+
+core_point <- function(spec, coefficients, parameters) {
+  regression <- as.double(coefficients[parameters$at$regression])
+  regression[is.na(regression)] <- 0
+  list(model = core_spec(spec, coefficients, parameters$at), regression = regression)
 }
 
 # Each policy's unweighted log-likelihood, as a one-column matrix. With `slopes`, further columns
-# hold its derivatives (see term_columns and parameter_columns()).
+# hold its derivatives: see term_columns().
 policy_terms <- function(object, portfolio, slopes = FALSE) {
-  threads <- default_threads()
-  data <- likelihood_data(portfolio, object$spec, threads = threads)
-  point <- core_point(object$spec, object$coefficients, sum(lengths(object$columns)))
-  terms <- core_likelihood_terms(data, point, TRUE, slopes, threads)
-  terms <- terms[data$cells$index, , drop = FALSE]
-  records <- core_likelihood_terms(data, point, FALSE, slopes, threads)
-  rows <- data$records$policies
-  possible <- terms[rows, 1L] > -Inf
-  terms[rows, ] <- terms[rows, , drop = FALSE] + records[data$records$index, , drop = FALSE]
-  terms[rows[which(!possible)], 1L] <- -Inf
+  data <- likelihood_data(portfolio, object$spec)
+  point <- core_point(object$spec, object$coefficients, data_parameters(data, object$spec))
+  terms <- NULL
+  for (block in data$blocks) {
+    own <- core_block_terms(data, block, point, slopes, default_threads())
+    own <- matrix(own, length(block$weight))[block$index, , drop = FALSE]
+    if (is.null(terms)) { # The counts, which cover every policy.
+      terms <- own
+    } else {
+      own[which(terms[block$policies, 1L] == -Inf), 1L] <- 0 # What is impossible stays so.
+      terms[block$policies, ] <- terms[block$policies, , drop = FALSE] + own
+    }
+  }
   terms
 }

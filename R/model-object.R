@@ -45,15 +45,17 @@ crm_model <- function(frequency, severity, data, coef, freq_family = "poisson",
   columns <- lapply(stats::setNames(nm = spec_parts(spec)), function(part) {
     design_matrix(frames[[part]], made$blueprint$contrasts[[part]], integer())$names
   })
-  names <- coefficient_names(spec, columns)
-  coef <- check_coefficients(coef, names, spec, "coef", aliased = TRUE)
-  if (length(coef) < length(names)) {
+  parameters <- parameter_table(spec, columns)
+  values <- named_coefficients(coef, parameters, "coef", aliased = TRUE)
+  check_given_correlations(values, parameters, spec$correlation)
+  if (length(coef) < length(values)) {
     stop_crm(
-      "bad_argument", "{.arg coef} lacks {first_few(setdiff(names, names(coef)), 30)}.",
+      "bad_argument", "{.arg coef} lacks {first_few(setdiff(parameters$name, names(coef)), 30)}.",
       "A model from given coefficients needs every one."
     )
   }
-  new_crm_model(spec, made$blueprint, columns, coef[names], made$table, call)
+  names(values) <- parameters$name
+  new_crm_model(spec, made$blueprint, columns, values, made$table, call)
 }
 
 # `columns` holds the names of each part's design columns, and `data` the default newdata.
@@ -116,4 +118,23 @@ exported_name <- function(fun) {
   Find(function(name) identical(namespace[[name]], fun), getNamespaceExports(namespace)) %||% "fun"
 }
 
-core_model <- function(object) core_spec(check_model(object)$spec, object$coefficients)
+model_parameters <- function(object) parameter_table(check_model(object)$spec, object$columns)
+
+core_model <- function(object) {
+  at <- model_parameters(object)$at
+  core_spec(object$spec, object$coefficients, at)
+}
+
+part_coefficients <- function(object, part) object$coefficients[model_parameters(object)$at[[part]]]
+
+with_coefficients <- function(object, coefficients) {
+  object$coefficients[] <- coefficients
+  object
+}
+
+# The model under a simpler `spec`, with the coefficients that this still has.
+with_spec <- function(object, spec) {
+  kept <- shared_positions(model_parameters(object), parameter_table(spec, object$columns))
+  object[c("spec", "coefficients")] <- list(spec, object$coefficients[kept])
+  object
+}

@@ -67,7 +67,7 @@ part_means <- function(spec, part, eta, design) {
 # `eta` is the predictor of the hurdle or inflation part.
 claim_probabilities <- function(object, count_mean, eta, exposure) {
   spec <- object$spec
-  family <- core_family(spec$freq_family, object$coefficients)
+  family <- core_family(spec$freq_family, part_coefficients(object, "count"))
   live <- if (anyNA(count_mean) || any(count_mean == 0)) which(count_mean > 0)
   positive <- count_mean
   if (is.null(live)) {

@@ -5,63 +5,56 @@
 # aliased or at a limit) keeps its value, and rho2 on its boundary follows rho1.
 draw_coefficients <- function(fit, n) {
   estimate <- fit$coefficients
-  covariance <- fit$finite_vcov %||% stats::vcov(fit)
+  covariance <- fit$finite_vcov %||% fit$vcov
   free <- which(diag(covariance) > 0)
   if (length(free) == 0L) {
     stop_crm("no_uncertainty", "This fit has no standard errors to draw its coefficients from.")
   }
-  maps <- wald_maps(fit)[free]
-  slope <- mapply(function(map, x) map$slope(x), maps, estimate[free])
+  domains <- model_parameters(fit)$domain
   size <- sqrt(diag(covariance)[free])
   decomposed <- eigen(covariance[free, free] / outer(size, size), symmetric = TRUE)
   # The symmetric root does not depend on the signs that a platform gives to eigenvectors.
   root <- decomposed$vectors %*% (sqrt(pmax(decomposed$values, 0)) * t(decomposed$vectors))
   noise <- matrix(stats::rnorm(n * length(free)), n, byrow = TRUE) %*% root
   draws <- matrix(estimate, n, length(estimate), TRUE, list(NULL, names(estimate)))
-  for (j in seq_along(free)) {
-    centre <- maps[[j]]$to(estimate[[free[j]]])
-    draws[, free[j]] <- maps[[j]]$from(centre + noise[, j] * size[j] / slope[j])
+  for (i in seq_along(free)) {
+    j <- free[i]
+    by <- noise[, i] * size[i] / domains[[j]]$wald$slope(estimate[[j]])
+    draws[, j] <- wald_shift(domains[[j]], estimate[[j]], by)
   }
-  if (fit$spec$copula == "independence") draws else valid_correlations(draws, fit)
-}
-
-# The map onto the whole line of each coefficient.
-wald_maps <- function(object) {
-  domains <- spec_domains(object$spec)
-  lapply(stats::setNames(nm = names(object$coefficients)), function(name) {
-    (domains[[name]] %||% parameter_domains$real)$wald
-  })
+  valid_correlations(draws, fit)
 }
 
 # Moves rows of coefficients whose correlations are no model to the nearest edge of the domain.
 valid_correlations <- function(draws, fit) {
+  at <- model_parameters(fit)$at
   correlation <- fit$spec$correlation
-  if (fit$status[["rho2"]] == "fixed") {
-    reach <- greatest_rho1(fit$coefficients[["rho2"]], correlation, fit$max_count)
-    draws[, "rho1"] <- pmin(pmax(draws[, "rho1"], -reach), reach)
-  } else if (fit$status[["rho2"]] == "unidentified") {
-    draws[, "rho2"] <- neutral_rho2(draws[, "rho1"], correlation, fit$max_count)
+  if (is.null(at$copula)) {
+    return(draws)
+  }
+  rho1 <- draws[, at$rho1]
+  if (fit$status[[at$rho2]] == "fixed") {
+    reach <- greatest_rho1(fit$coefficients[[at$rho2]], correlation, fit$max_count)
+    draws[, at$rho1] <- pmin(pmax(rho1, -reach), reach)
+  } else if (fit$status[[at$rho2]] == "unidentified") {
+    draws[, at$rho2] <- neutral_rho2(rho1, correlation, fit$max_count)
   } else {
-    floor <- least_rho2(draws[, "rho1"], correlation, fit$max_count)
-    draws[, "rho2"] <- if (on_rho2_floor(fit)) floor else pmax(draws[, "rho2"], floor)
+    floor <- least_rho2(rho1, correlation, fit$max_count)
+    draws[, at$rho2] <- if (on_rho2_floor(fit, at)) floor else pmax(draws[, at$rho2], floor)
   }
   draws
 }
 
-on_rho2_floor <- function(fit) {
-  fit$status[["rho2"]] == "limit" && fit$coefficients[["rho2"]] < 1 - 1e-5
+on_rho2_floor <- function(fit, at) {
+  isTRUE(fit$status[at$rho2] == "limit") &&
+    !is_perfect_correlation(max(fit$coefficients[[at$rho2]], 0))
 }
 
-# For the delta method: a list with an element for each family or copula parameter that has a
-# standard error, by name. Each holds two valid vectors of coefficients, `lower` and `upper`, that
-# lie `step` apart in that parameter.
-coefficient_directions <- function(fit) {
-  variance <- diag(stats::vcov(fit))[names(spec_domains(fit$spec))]
-  lapply(stats::setNames(nm = names(which(variance > 0))), function(name) {
-    map <- wald_maps(fit)[[name]]
-    ends <- rbind(fit$coefficients, fit$coefficients)
-    ends[, name] <- map$from(map$to(fit$coefficients[[name]]) + c(-1e-3, 1e-3))
-    if (fit$spec$copula != "independence") ends <- valid_correlations(ends, fit)
-    list(lower = ends[1L, ], upper = ends[2L, ], step = ends[[2L, name]] - ends[[1L, name]])
-  })
+# For the delta method: two valid vectors of coefficients, `lower` and `upper`, that lie `step`
+# apart in the one at position `j`. The step is wide, because a prediction has only eight digits.
+coefficient_direction <- function(j, fit) {
+  ends <- rbind(fit$coefficients, fit$coefficients)
+  ends[, j] <- wald_shift(model_parameters(fit)$domain[[j]], fit$coefficients[[j]], c(-1e-3, 1e-3))
+  ends <- valid_correlations(ends, fit)
+  list(lower = ends[1L, ], upper = ends[2L, ], step = ends[[2L, j]] - ends[[1L, j]])
 }

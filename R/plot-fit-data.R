@@ -51,24 +51,24 @@ complete_counts <- function(view, rows, with_claims, most) {
   log_mean <- log(count_mean[alike$first])
   log_positive <- core_count_log_positive(family, log_mean)
   c(sum(weight), vapply(seq_len(most), function(n) {
-    log_probability <- core_count_log_probability(family, rep(n, length(log_mean)), log_mean)[, 1L]
+    log_probability <- core_count_log_probability(family, rep(n, length(log_mean)), log_mean)
     sum(weight * exp(log_probability - log_positive))
   }, 0))
 }
 
 truncated_counts <- function(view, rows, with_claims, most) {
   model <- core_model(view$fit)
-  shown <- view$fit$spec$zeros == "truncated"
+  given_any <- view$fit$spec$zeros == "truncated"
   policies <- recorded_policies(view$fit, view$portfolio, view$parameters, rows)
   # The logarithm of the mean number of recorded claims, and the chance of any, are about these.
   log_above <- stats::pnorm(-policies$truncation, log.p = TRUE)
   log_recorded <- policies$log_mean + log_above
-  size <- if (shown) 1 else -expm1(-exp(log_recorded) - exp(log_above))
+  size <- if (given_any) 1 else -expm1(-exp(log_recorded) - exp(log_above))
   sample <- systematic_sample(
     list(log_recorded, policies$truncation), with_claims[rows], size, plot_samples$truncated_counts
   )
   log_probability <- core_recorded_probabilities(
-    model, lapply(policies, `[`, sample$rows), shown, most, default_threads()
+    model, lapply(policies, `[`, sample$rows), given_any, most, default_threads()
   )
   probability <- rbind(-expm1(log_probability[1L, ]), exp(log_probability[-1L, , drop = FALSE]))
   drop(probability %*% sample$weight)
@@ -204,8 +204,7 @@ expected_amount <- function(fit, policies, weight, limit) {
 
 pairs_data <- function(view) {
   portfolio <- view$portfolio
-  margins <- view$fit
-  margins$spec <- independent_spec(margins$spec)
+  margins <- with_spec(view$fit, independent_spec(view$fit$spec))
   scores <- amount_residuals(margins, portfolio, view$parameters)
   first <- which(diff(portfolio$owner) == 0L & !is.na(diff(portfolio$amounts)))
   owner <- portfolio$owner[first]

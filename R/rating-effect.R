@@ -72,9 +72,7 @@ independent_model <- function(object) {
     return(object)
   }
   if (!inherits(object, "copulaCRM")) {
-    object$spec$copula <- "independence"
-    object$coefficients <- object$coefficients[coefficient_names(object$spec, object$columns)]
-    return(object)
+    return(with_spec(object, independent_spec(object$spec)))
   }
   if (is.null(object[["portfolio"]])) {
     stop_crm(

@@ -30,7 +30,8 @@ check_covariance <- function(vcov, object) {
 }
 
 # The derivatives of predictor(object, parameters), a vector each: `parts` in each linear predictor,
-# and `others` in each remaining coefficient that has a standard error.
+# and `others` in each remaining coefficient that has a standard error. `positions` are those of the
+# coefficients that they cover.
 prediction_slopes <- function(object, design, predictor) {
   value <- function(object, shift = NULL) {
     # The prediction itself has given these warnings.
@@ -44,13 +45,13 @@ prediction_slopes <- function(object, design, predictor) {
     shifted <- function(by) value(object, stats::setNames(list(by), part))
     (shifted(step) - shifted(-step)) / (2 * step[design$parts[[part]]$index])
   })
-  directions <- coefficient_directions(object)
-  directions$rho2 <- NULL # No mean depends on it.
-  others <- lapply(directions, function(direction) {
+  at <- model_parameters(object)$at
+  moved <- setdiff(at$others[which(diag(object$vcov)[at$others] > 0)], at$rho2) # No mean has rho2.
+  others <- lapply(lapply(moved, coefficient_direction, object), function(direction) {
     ends <- lapply(direction[c("lower", "upper")], function(x) value(with_coefficients(object, x)))
     (ends$upper - ends$lower) / direction$step
   })
-  list(parts = parts, others = others)
+  list(parts = parts, others = others, positions = c(at$regression, moved))
 }
 
 # For each row of a part's design. Under some links the predictor has units, and the step follows.
@@ -65,9 +66,7 @@ predictor_step <- function(object, design, part) {
 slope_covariance <- function(object, slopes, covariance) {
   known <- object$status != "free"
   covariance[known, ] <- covariance[, known] <- 0
-  regression <- which(coefficient_parts(object$spec, object$columns) != "other")
-  used <- c(regression, match(names(slopes$others), names(object$coefficients)))
-  covariance[used, used, drop = FALSE]
+  covariance[slopes$positions, slopes$positions, drop = FALSE]
 }
 
 delta_errors <- function(object, design, slopes, covariance) {

@@ -90,7 +90,8 @@ predictions <- list(
 
 # The expected loss from one claim: that of a policy which is sure to have exactly one.
 expected_claim <- function(object, location, cover) {
-  object$spec[c("freq_family", "copula")] <- list("poisson", "independence")
+  spec <- changed_spec(object$spec, freq_family = "poisson", copula = "independence")
+  object <- with_spec(object, spec)
   one <- 1 + 0 * location
   parameters <- list(
     count_mean = 1e-100 * one, probability = one, frequency = one, location = location

@@ -100,7 +100,7 @@ relativities <- function(object, design, predictor, level, vcov) {
     # What is left of a slope that cancels in the ratio is the noise of its differences.
     contrast[abs(contrast) < 1e-7 * abs(gradient[-1L, , drop = FALSE])] <- 0
     covariance <- slope_covariance(object, slopes, vcov)
-    unknown <- is.na(diag(covariance)) | is.na(object$coefficients[colnames(covariance)])
+    unknown <- is.na(diag(covariance)) | is.na(object$coefficients[slopes$positions])
     covariance[is.na(covariance)] <- 0
     error <- sqrt(pmax(rowSums((contrast %*% covariance) * contrast), 0))
     error[rowSums(contrast[, unknown, drop = FALSE] != 0) > 0] <- NA

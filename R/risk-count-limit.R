@@ -46,7 +46,7 @@ probability_beyond <- function(model, count, count_mean) {
   while (length(open) && reached < min(count, 2^24)) {
     reached <- min(count, max(8, 4 * reached))
     scores <- core_count_steps(model$count, rep(reached, length(open)), log(means[open]))
-    tail[open] <- stats::pnorm(scores[c(FALSE, TRUE), 1L], lower.tail = FALSE)
+    tail[open] <- stats::pnorm(scores[2L, ], lower.tail = FALSE)
     open <- open[tail[open] >= negligible_count_tail]
   }
   tail[match(count_mean, means)]

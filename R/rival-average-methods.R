@@ -116,9 +116,8 @@ simulated_averages <- function(object, design, nsim) {
 summary.crm_average <- function(object, ...) {
   check_no_dots(...)
   margins <- average_margins(object)
-  margins$spec <- independent_spec(margins$spec)
+  margins <- with_spec(margins, independent_spec(margins$spec))
   last <- length(object$coefficients)
-  margins$coefficients <- object$coefficients[-last]
   sections <- lapply(coefficient_sections(margins), function(section) {
     replace(section, "title", sub("an amount", "the average amount", section$title, fixed = TRUE))
   })
@@ -128,9 +127,9 @@ summary.crm_average <- function(object, ...) {
     describe_spec(margins$spec),
     fixed = TRUE
   )
-  comparison_summary(
+  rival_summary(
     object, object, description, c(sections, list(list(title = "Dependence", rows = dependence))),
-    untested = names(spec_domains(margins$spec))
+    untested = model_parameters(margins)$at$others
   )
 }
 

@@ -113,8 +113,9 @@ fit_average_copula <- function(portfolio, spec, control) {
     fit_portfolio(portfolio, spec, control = control),
     classes = "copulaCRM_unidentified"
   )
-  kept <- names(fit$coefficients) != "rho2"
-  names <- sub("^rho1$", "rho", names(fit$coefficients)[kept])
+  at <- model_parameters(fit)$at
+  kept <- -at$rho2
+  names <- replace(names(fit$coefficients), at$rho1, "rho")[kept]
   notes <- fit$notes[!grepl("rho2 is not identified", fit$notes, fixed = TRUE)]
   list(
     coefficients = stats::setNames(fit$coefficients[kept], names),

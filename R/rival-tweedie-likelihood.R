@@ -6,56 +6,57 @@
 # where the series a is 1 for a total of zero and does not involve mu. So the last two terms need
 # only each design row's sums, and mgcv evaluates the series only for policies with claims.
 #
-# The further working parameters are log(phi) and q. Totals are taken in units of their mean, in
-# which those two are nearly unrelated whatever the currency.
-
-tweedie_powers <- c(1.01, 1.99)
+# Totals are taken in units of their mean, in which phi and q are nearly unrelated whatever the
+# currency.
 
 # mgcv's series has about as many terms as a policy's total implies claims.
 max_tweedie_claims <- 1e6
 
 fit_tweedie <- function(portfolio, power, control) {
-  design <- regression_design(portfolio, "sev", NULL, control$threads)
-  design$constant <- constant_coefficients(design)
-  data <- tweedie_data(portfolio, design)
-  objective_of <- function(series) {
-    regression_objective(
-      design, function(eta, further) tweedie_terms(data, eta, further, series(further)),
-      c(-500, tweedie_powers[1L]), c(500, tweedie_powers[2L]), control$threads
-    )
+  domains <- list(dispersion = c(dispersion = "positive"), power = c(power = "power"))
+  problem <- regression_problem(portfolio, NULL, domains, c(NA, power %||% NA), control)
+  problem$parameters$name <- problem$parameters$label
+  constant <- constant_coefficients(problem)
+  data <- tweedie_data(portfolio, problem$designs$sev)
+  kernel <- function(eta, further) {
+    tweedie_kernel(data$exposures, data$totals, eta - data$log_unit, further)
   }
-  w <- tweedie_start(data, design, power %||% 1.5)
-  further <- length(w) - 1:0
-  free <- c(!design$aliased, FALSE, FALSE)
-  if (any(free)) {
-    kernel <- objective_of(function(further) list(value = 0, gradient = 0, hessian = 0))
-    w <- newton_ascent(kernel, w, free, silent(control))$w
-  }
-  free[further] <- c(TRUE, is.null(power))
-  objective <- objective_of(remember_last(function(further) tweedie_series(data, further)))
+  # The regression is fitted first without the series, which is slow and does not involve it.
+  rough <- regression_objective(problem, kernel)
+  start <- tweedie_start(data, problem, power %||% 1.5)
+  free <- replace(problem$status == "free", problem$parameters$at$others, FALSE)
+  w <- maximise(rough, rough$scale$to_working(start), free, control, "value")$w
+  objective <- regression_objective(problem, kernel, list(
+    reads = problem$parameters$at$others, hessian = function(...) 0,
+    evaluate = function(x) tweedie_series(data, x, problem$parameters$at)
+  ))
   if (objective$evaluate(w)$value == -Inf) stop_no_tweedie_density()
-  optimum <- newton_ascent(objective, w, free, control)
+  fit <- fit_regression(problem, objective, rough$scale$from_working(w)$coefficients)
+  c(in_money(fit, problem$parameters$at, data$log_unit), list(constant = constant))
+}
 
-  power <- optimum$w[[further[2L]]]
-  dispersion <- exp(optimum$w[[further[1L]]] + (2 - power) * data$log_unit)
-  fit <- regression_estimates(
-    design, optimum, free, c(dispersion = dispersion, power = power),
-    jacobian = rbind(dispersion * c(1, -data$log_unit), c(0, 1))
-  )
-  c(fit, list(loglik = optimum$value, constant = design$constant))
+# The fit with its dispersion in the totals' own units.
+in_money <- function(fit, at, log_unit) {
+  factor <- exp((2 - fit$coefficients[[at$power]]) * log_unit)
+  dispersion <- fit$coefficients[at$dispersion] <- factor * fit$coefficients[[at$dispersion]]
+  by_power <- -dispersion * log_unit
+  convert <- function(x) {
+    x[at$dispersion, ] <- factor * x[at$dispersion, ] + by_power * na_as(x[at$power, ], 0)
+    x
+  }
+  replace(fit, "vcov", list(convert(t(convert(fit$vcov)))))
 }
 
 # The coefficients of the uncentred design that give every policy a linear predictor of 1.
-constant_coefficients <- function(design) {
-  design$offset <- NULL
-  constant <- regress_on(design, 1)
-  if (length(constant) == 0L || max(abs(design_predictor(design, constant) - 1)) > 1e-6) {
+constant_coefficients <- function(problem) {
+  if (!is_in_span(problem, 1)) {
     stop_crm(
       "bad_formula", "{.arg formula} needs an intercept, or columns that add up to one.",
       "The dispersion shifts the mean count and the mean amount of every policy."
     )
   }
-  round(constant, 10L)
+  regression <- problem$regressions$sev
+  round(regression$regress(1 + regression$offset), 10L)
 }
 
 # By design row, the weighted sums `exposures` and `totals`. By distinct policy with claims,
@@ -78,58 +79,46 @@ tweedie_data <- function(portfolio, design) {
 }
 
 # One rate for all, and the dispersion at which that explains the share of zeros.
-tweedie_start <- function(data, design, power) {
-  offset <- (design$offset %||% 0) - max(design$offset %||% 0)
+tweedie_start <- function(data, problem, power) {
+  regression <- problem$regressions$sev
+  offset <- regression$offset - max(regression$offset)
   rate <- sum(data$totals) / sum(data$exposures * exp(offset))
-  beta <- regress_on(design, log(rate) + data$log_unit - max(design$offset %||% 0))
   policies <- sum(data$weight) / (1 - data$zero_share)
-  claims <- policies * -log(max(data$zero_share, 0.05))
+  claims <- policies * -log(max(data$zero_share, 0.05)) # Three a policy, where hardly any has none.
   volume <- sum(data$exposures * (rate * exp(offset))^(2 - power))
-  c(beta, log(volume / (claims * (2 - power))), power)
+  c(regression$regress(log(rate) + data$log_unit + offset), volume / (claims * (2 - power)), power)
 }
 
-# The terms of regression_objective().
-tweedie_terms <- function(data, eta, further, series) {
-  kernel <- tweedie_kernel(data$exposures, data$totals, eta - data$log_unit, further)
-  for (name in c("value", "gradient", "hessian")) kernel[[name]] <- kernel[[name]] + series[[name]]
-  kernel
-}
-
-# The two terms that involve the mean. Each is -volume exp(k eta) / (phi |k|), with k = 2 - q or 1 -
-# q.
+# The two terms that involve the mean, as regression_objective() takes them. Each is
+# -volume exp(k eta) / (phi |k|), with k = 2 - q or 1 - q.
 tweedie_kernel <- function(exposures, totals, eta, further) {
   term <- function(volume, k) {
-    value <- -volume * exp(k * eta - further[[1L]]) / abs(k)
-    in_power <- value * (1 / k - eta)
-    sums <- c(sum(value), sum(in_power), sum(in_power * (1 / k - eta)))
+    value <- -volume * exp(k * eta) / (further[[1L]] * abs(k))
     list(
-      value = sums[1L], gradient = c(-sums[1L], sums[2L]),
-      hessian = matrix(c(sums[1L], -sums[2L], -sums[2L], sums[3L] + sums[1L] / k^2), 2L),
-      slope = k * value, curvature = k^2 * value, mixed = cbind(-k * value, k * in_power - value)
+      value = sum(value), gradient = c(-sum(value) / further[[1L]], sum(value * (1 / k - eta))),
+      slope = k * value, curvature = k^2 * value
     )
   }
   Map(`+`, term(exposures, 2 - further[[2L]]), term(totals, 1 - further[[2L]]))
 }
 
-# The sum of log a, with its derivatives: the log density at mu = total / e, less its other terms.
-tweedie_series <- function(data, further) {
-  power <- further[[2L]]
+# The sum of log a and its gradient: the log density at mu = total / e, less its other terms.
+tweedie_series <- function(data, coefficients, at) {
+  power <- coefficients[[at$power]]
   rate <- data$total / data$exposure
-  phi <- exp(further[[1L]]) / data$exposure
+  phi <- coefficients[[at$dispersion]] / data$exposure
   if (!isTRUE(max(rate^(2 - power) / (phi * (2 - power))) < max_tweedie_claims)) {
-    return(list(value = -Inf, gradient = 0, hessian = 0))
+    return(-Inf)
   }
   # Its columns are the log density, and the derivatives in phi, phi twice, q, q twice, and both.
-  density <- mgcv::ldTweedie(rate, rate, p = power, phi = phi)
-  total <- function(x) sum(data$weight * x)
-  in_log_phi <- total(phi * density[, 2L])
-  mixed <- total(phi * density[, 6L])
-  own <- tweedie_kernel(data$weight * data$exposure, data$weight * data$total, log(rate), further)
-  list(
-    value = total(density[, 1L] - log(data$exposure) - data$log_unit) - own$value,
-    gradient = c(in_log_phi, total(density[, 4L])) - own$gradient,
-    hessian = -own$hessian +
-      matrix(c(in_log_phi + total(phi^2 * density[, 3L]), mixed, mixed, total(density[, 5L])), 2L)
+  density <- data$weight * mgcv::ldTweedie(rate, rate, p = power, phi = phi)
+  own <- tweedie_kernel(
+    data$weight * data$exposure, data$weight * data$total, log(rate), coefficients[at$others]
+  )
+  c(
+    sum(density[, 1L] - data$weight * (log(data$exposure) + data$log_unit)) - own$value,
+    numeric(length(at$regression)),
+    c(sum(density[, 2L] / data$exposure), sum(density[, 4L])) - own$gradient
   )
 }
 

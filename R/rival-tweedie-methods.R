@@ -70,7 +70,7 @@ summary.crm_tweedie <- function(object, ...) {
     list(title = "Mean total (log link)", rows = rows[-further]),
     list(title = "Variance: dispersion * mean^power", rows = further)
   )
-  comparison_summary(object, fit, "Tweedie GLM of the total", sections, untested = further)
+  rival_summary(object, fit, "Tweedie GLM of the total", sections, untested = further)
 }
 
 #' @rdname crm_tweedie-methods

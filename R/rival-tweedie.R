@@ -53,7 +53,8 @@ crm_tweedie <- function(formula, data, claims = NULL, by = NULL, exposure, weigh
   if (!inherits(formula, "formula") || length(formula) != 3L) {
     stop_crm("bad_formula", "{.arg formula} must be a formula such as total ~ class + territory.")
   }
-  if (!is.null(power)) check_number(power, tweedie_powers[1L], tweedie_powers[2L])
+  powers <- parameter_domains$power$box
+  if (!is.null(power)) check_number(power, powers[1L], powers[2L])
   control <- check_control(control)
   portfolio <- read_totals(
     list(freq = formula[-2L], sev = formula), if (!missing(data)) data, claims, by,
@@ -61,7 +62,7 @@ crm_tweedie <- function(formula, data, claims = NULL, by = NULL, exposure, weigh
   )
   notes <- diagnose_tweedie(portfolio)
   fit <- fit_tweedie(portfolio, power, control)
-  notes <- c(report_tweedie(fit), notes)
+  notes <- c(fit$notes, notes)
   policies <- sum(portfolio$weights %||% length(portfolio$count))
   columns <- utils::head(names(fit$coefficients), -2L)
   new_crm_model(
@@ -78,19 +79,6 @@ crm_tweedie <- function(formula, data, claims = NULL, by = NULL, exposure, weigh
 diagnose_tweedie <- function(portfolio) {
   portfolio$blueprint$xlevels$sev <- NULL
   collect_notes(diagnose_levels(portfolio))
-}
-
-report_tweedie <- function(fit) {
-  at_limit <- utils::tail(fit$status, 1L) == "limit"
-  c(
-    report_regression(fit),
-    if (at_limit) {
-      paste0(
-        "The power was stopped at ", utils::tail(fit$coefficients, 1L), ": no Poisson sum of ",
-        "gamma amounts suits these totals. The other standard errors hold it there."
-      )
-    }
-  )
 }
 
 # The dispersion and the power, taken by position because a covariate may have either name.

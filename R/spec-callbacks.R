@@ -3,7 +3,7 @@
 # The family at given parameters: plain functions of points and their locations.
 user_margin <- function(family, parameters) {
   run <- function(name, x, location, ...) {
-    arguments <- c(list(x, location), as.list(parameters), list(...))
+    arguments <- c(list(x, location), named_arguments(family, parameters), list(...))
     # The optimiser may try values at which the function warns and returns NaN.
     value <- tryCatch(
       suppressWarnings(do.call(family$functions[[name]], arguments)),
@@ -40,6 +40,10 @@ user_margin <- function(family, parameters) {
   margin
 }
 
+named_arguments <- function(family, parameters) {
+  stats::setNames(as.list(parameters), names(family$parameters))
+}
+
 # The lower tail is a difference, taken on the side where it does not cancel.
 zero_truncated_tails <- function(tails, margin, location) {
   zero <- numeric(length(location))
@@ -50,6 +54,7 @@ zero_truncated_tails <- function(tails, margin, location) {
   list(ifelse(log_zero < log(0.5), from_below, log(-expm1(upper))), upper)
 }
 
+# Halves the whole range of a double's logarithm down to its last digit.
 bisect_quantile <- function(score, z, location) {
   lower <- rep(-700, length(z))
   for (width in 1400 / 2^(1:56)) {
@@ -58,28 +63,28 @@ bisect_quantile <- function(score, z, location) {
   ifelse(is.finite(z), lower, z)
 }
 
-# Points are counts or log amounts. Each of the first three functions returns a matrix of values and
-# their central differences in the log location and the parameters.
+# Points are counts or log amounts. The slopes are central differences, in the log location and then
+# in each parameter, over a step that balances their rounding against their curvature.
 user_callbacks <- function(family, parameters) {
   step <- 2e-5
   margin <- user_margin(family, parameters)
-  neighbours <- lapply(names(parameters), function(name) {
-    map <- parameter_domains[[family$parameters[[name]]]]$wald
-    ends <- map$from(map$to(parameters[[name]]) + c(-step, step))
-    margins <- lapply(ends, function(end) user_margin(family, replace(parameters, name, end)))
-    list(lower = margins[[1L]], upper = margins[[2L]], distance = diff(ends))
-  })
   with_slopes <- function(measure) {
-    function(point, log_location) {
+    function(point, log_location, slopes) {
       x <- if (family$kind == "count") point else exp(point)
       location <- exp(log_location)
-      shifts <- rep(exp(c(0, -step, step)), each = length(x))
-      own <- matrix(measure(margin, rep(x, 3L), location * shifts), ncol = 3L)
-      slopes <- lapply(neighbours, function(near) {
-        (measure(near$upper, x, location) - measure(near$lower, x, location)) / near$distance
+      value <- measure(margin, x, location)
+      if (!slopes) {
+        return(value)
+      }
+      by_location <- measure(margin, x, location * exp(step)) -
+        measure(margin, x, location * exp(-step))
+      by_parameter <- lapply(seq_along(parameters), function(j) {
+        ends <- wald_shift(family$parameters[[j]], parameters[[j]], c(-step, step))
+        at <- function(end) measure(user_margin(family, replace(parameters, j, end)), x, location)
+        (at(ends[2L]) - at(ends[1L])) / diff(ends)
       })
-      result <- do.call(cbind, c(list(own[, 1L], (own[, 3L] - own[, 2L]) / (2 * step)), slopes))
-      result[is.infinite(own[, 1L]), -1L] <- 0
+      result <- do.call(rbind, c(list(value, by_location / (2 * step)), by_parameter))
+      result[-1L, is.infinite(value)] <- 0
       result
     }
   }
@@ -88,7 +93,7 @@ user_callbacks <- function(family, parameters) {
     log_density = with_slopes(function(margin, x, location) margin$log_density(x, location)),
     score = with_slopes(function(margin, x, location) margin$score(x, location)),
     log_above = with_slopes(function(margin, x, location) margin$log_cdf(x, location, FALSE)),
-    log_quantile = function(z, log_location) cbind(margin$log_quantile(z, exp(log_location))),
+    log_quantile = function(z, log_location, slopes) margin$log_quantile(z, exp(log_location)),
     moment = function(order, location) {
       if (order < tail_index()) user_moment(margin, order, location) else Inf
     },
@@ -97,17 +102,18 @@ user_callbacks <- function(family, parameters) {
 }
 
 # A density that falls as y^-(a + 1) has moments below order a. One whose slope is still steepening
-# so far out, as the lognormal's is, has them all.
+# by a tenth between amounts of exp(40) and exp(80), as the lognormal's is, has them all.
 user_tail_index <- function(family, parameters, margin) {
   if (!is.null(family$functions$tail_index)) {
-    return(as.double(do.call(family$functions$tail_index, as.list(parameters))))
+    return(as.double(do.call(family$functions$tail_index, named_arguments(family, parameters))))
   }
   slopes <- -diff(margin$log_density(exp(c(40, 60, 80)), rep(1, 3L))) / 20 - 1
   if (all(is.finite(slopes)) && slopes[2L] < 1.1 * slopes[1L]) signif(slopes[2L], 9L) else Inf
 }
 
 # By quadrature over the log amount, split at quantiles so that no piece misses the mass. Beyond the
-# last piece the integrand is taken to fall exponentially, as it does under a power tail.
+# last piece the integrand is taken to fall exponentially, as it does under a power tail. The
+# pieces end where powers of the amount are still within the range of a double.
 user_moment <- function(margin, order, location) {
   log_integrand <- function(x) {
     (order + 1) * x + margin$log_density(exp(x), rep(location, length(x))) - order * log(location)

@@ -30,8 +30,8 @@ rho2_floor <- function(rho1, correlation, claims = 2) {
   correlation_structures[[correlation]]$floor(rho1^2, max(claims, 2))
 }
 
-# How near an estimate may come to an edge that is not itself a model.
-correlation_edge <- 1 - 1e-6
+# Whether an estimate has come to the edge of its domain at 1 or -1.
+is_perfect_correlation <- function(rho) 1 - abs(rho) < 10 * (1 - correlation_edge)
 
 # The extremes that an estimate of one correlation may take, given the other.
 least_rho2 <- function(rho1, correlation, claims) {

@@ -7,6 +7,10 @@
 # box:          how far the optimiser may go, in the parameter's own units.
 # limit:        the valid value that the box's upper end stands for, if any.
 
+# How near an estimate may come to an edge that is not itself a model.
+correlation_edge <- 1 - 1e-6
+
+identity_map <- list(to = identity, from = identity, slope = function(x) 1)
 log_map <- list(to = log, from = exp, slope = identity)
 
 # log(1 + 1 / x) brings infinity to 0, where the likelihood is smooth and an optimiser can arrive.
@@ -29,9 +33,7 @@ unbounded_domain <- function(box) {
 }
 
 parameter_domains <- list(
-  real = new_domain(
-    "finite", is.finite, list(to = identity, from = identity, slope = function(x) 1), c(-Inf, Inf)
-  ),
+  real = new_domain("finite", is.finite, identity_map, c(-Inf, Inf)),
   unit = new_domain(
     "between 0 and 1", function(x) x > 0 && x < 1,
     list(to = stats::qlogis, from = stats::plogis, slope = function(x) x * (1 - x)),
@@ -39,11 +41,19 @@ parameter_domains <- list(
   ),
   correlation = new_domain(
     "between -1 and 1", function(x) abs(x) < 1,
-    list(to = atanh, from = tanh, slope = function(x) 1 - x^2), c(-1, 1) * (1 - 1e-6)
+    list(to = atanh, from = tanh, slope = function(x) 1 - x^2), c(-1, 1) * correlation_edge
   ),
   positive = positive_domain(c(0, Inf)),
   # A shape has no units, so beyond these values a family is one of its limiting forms.
   shape = positive_domain(c(1e-3, 1e4)),
+  # Beyond these upper ends no data can tell the model from its Poisson or Gaussian limit.
   size = unbounded_domain(c(1e-6, 1e6)),
-  df = unbounded_domain(c(0.2, 1000))
+  df = unbounded_domain(c(0.2, 1000)),
+  power = new_domain("between 1 and 2", function(x) x > 1 && x < 2, identity_map, c(1.01, 1.99))
 )
+
+# `x` moved `by` on the Wald scale of a domain, or of the domain of that name.
+wald_shift <- function(domain, x, by) {
+  map <- (if (is.character(domain)) parameter_domains[[domain]] else domain)$wald
+  map$from(map$to(x) + by)
+}

@@ -3,9 +3,9 @@
 # label:       the name in print.
 # location:    what the linear predictor models.
 # parameters:  the domain (see parameter_domains) of each other parameter, in the C++ order.
-# start:       starting values. For counts, it takes the overdispersion `d` in variance = mean +
-#              d mean^2. For amounts, it takes the summary of residual_summary() and returns the
-#              parameters and `shift`, the log location less the mean log amount.
+# start:       starting values, in that order. For counts, it takes the overdispersion `d` in
+#              variance = mean + d mean^2. For amounts, it takes the result of residual_summary(),
+#              and the values follow a `shift`: the log location less the mean log amount.
 # within:      the families of which this is a special case, so that anova() can compare them.
 
 new_family <- function(kind, label, location, parameters = character(), start, within = NULL) {
@@ -21,7 +21,7 @@ builtin_families <- list(
   ),
   negbin = new_family(
     "count", "negative binomial", "mean", c(size = "size"),
-    function(d) c(size = 1 / min(max(d, 0.05), 5))
+    function(d) c(size = 1 / min(max(d, 0.05), 5)) # From 0.2 to 20, which spans real portfolios.
   ),
   gamma = new_family("amount", "gamma", "mean", c(shape = "shape"), function(r) {
     # Thom's approximation to the maximum likelihood estimate.
@@ -34,7 +34,7 @@ builtin_families <- list(
     c(shift = r$log_mean, shape = r$level / (r$mean_inverse - exp(-r$log_mean)))
   }),
   weibull = new_family("amount", "Weibull", "scale", c(shape = "shape"), function(r) {
-    # No residual starts so far out that its exp(-y^shape) swamps the others.
+    # The shape that gives this spread, unless the largest residual would then swamp the others.
     shape <- min(pi / sqrt(6) / r$sd, 4 / r$max)
     c(shift = -digamma(1) / shape, shape = shape)
   }),
@@ -72,14 +72,13 @@ family_entry <- function(family) {
   if (is.character(family)) builtin_families[[family]] else family
 }
 
-# A family at given coefficients, as the C++ core takes it.
-core_family <- function(family, coefficients) {
-  parameters <- coefficients[names(family_entry(family)$parameters)]
+# A family at given values of its parameters, as the C++ core takes it.
+core_family <- function(family, values) {
+  values <- as.double(values)
   if (is.character(family)) {
-    list(name = family, parameters = as.double(parameters))
-  } else {
-    list(callbacks = user_callbacks(family, parameters), scale = family$scale)
+    return(list(name = family, parameters = values))
   }
+  list(callbacks = user_callbacks(family, values), scale = family$scale, parameters = values)
 }
 
 family_label <- function(family) if (is.character(family)) family else family$label

@@ -1,18 +1,22 @@
 # What kind of model it is, apart from its formulas and coefficients.
 
-copula_names <- c("gaussian", "t", "independence")
+copula_domains <- list(
+  gaussian = c(rho1 = "correlation", rho2 = "correlation"),
+  t = c(rho1 = "correlation", rho2 = "correlation", df = "df"), independence = NULL
+)
 
 new_spec <- function(freq_family = "poisson", sev_family = "gamma", copula = "gaussian",
                      correlation = "exchangeable", zeros = "plain", link = NULL) {
   spec <- list(
     freq_family = check_family(freq_family, "count", "freq_family"),
     sev_family = check_family(sev_family, "amount", "sev_family"),
-    copula = check_choice(copula, copula_names),
+    copula = check_choice(copula, names(copula_domains)),
     correlation = check_choice(correlation, names(correlation_structures)),
     zeros = zeros
   )
   spec$link <- check_links(link, spec_parts(spec))
-  repeated <- unique(names(spec_domains(spec))[duplicated(names(spec_domains(spec)))])
+  labels <- unlist(lapply(spec_domains(spec), names))
+  repeated <- unique(labels[duplicated(labels)])
   if (length(repeated)) {
     stop_crm(
       "bad_argument", "The model has two parameters named {.val {repeated}}.",
@@ -48,19 +52,13 @@ spec_parts <- function(spec) c("freq", zero_part(spec), "sev")
 
 zero_part <- function(spec) intersect(spec$zeros, c("hurdle", "inflation"))
 
-# The domain of each coefficient that follows the regression coefficients, by name and in order.
+# The parameters that follow the regression coefficients, as new_parameter_table() takes them.
 spec_domains <- function(spec) {
-  domains <- c(
-    family_entry(spec$freq_family)$parameters,
-    family_entry(spec$sev_family)$parameters,
-    if (spec$copula != "independence") c(rho1 = "correlation", rho2 = "correlation"),
-    if (spec$copula == "t") c(df = "df")
+  list(
+    count = family_entry(spec$freq_family)$parameters,
+    amount = family_entry(spec$sev_family)$parameters, copula = copula_domains[[spec$copula]]
   )
-  stats::setNames(parameter_domains[domains], names(domains))
 }
-
-# The domains whose far end, infinity, is itself a model.
-endless_domains <- function(spec) Filter(function(x) !is.null(x$limit), spec_domains(spec))
 
 # "Poisson counts, gamma amounts, Gaussian copula (exchangeable)"
 describe_spec <- function(spec) {
@@ -75,29 +73,22 @@ describe_spec <- function(spec) {
   )
 }
 
-# The model at given coefficients, as the C++ core takes it.
-core_spec <- function(spec, coefficients) {
+# The model at given coefficients, as the C++ core takes it. `at` is that of its parameter table.
+core_spec <- function(spec, coefficients, at) {
+  coefficients <- unname(coefficients)
   independent <- spec$copula == "independence"
+  correlation <- if (independent) "exchangeable" else spec$correlation
+  rho <- if (independent) c(0, 0) else coefficients[c(at$rho1, at$rho2)]
   list(
-    count = core_family(spec$freq_family, coefficients),
-    amount = core_family(spec$sev_family, coefficients),
-    independent = independent,
-    correlation = if (independent) "exchangeable" else spec$correlation,
-    rho1 = if (independent) 0 else coefficients[["rho1"]],
-    rho2 = if (independent) 0 else max(coefficients[["rho2"]], closed_floor(spec, coefficients)),
-    df = if (spec$copula == "t") coefficients[["df"]] else Inf
+    count = core_family(spec$freq_family, coefficients[at$count]),
+    amount = core_family(spec$sev_family, coefficients[at$amount]),
+    independent = independent, correlation = correlation, rho1 = rho[1L],
+    # A typed rho2 can fall a rounding error below the boundary that it is meant to be on.
+    rho2 = max(rho[2L], if (correlation == "exchangeable") rho[1L]^2),
+    df = if (spec$copula == "t") coefficients[at$df] else Inf
   )
 }
 
-# A typed rho2 can fall a rounding error below the boundary that it is meant to be on.
-closed_floor <- function(spec, coefficients) {
-  structure <- correlation_structures[[spec$correlation]]
-  if (structure$closed) rho2_floor(coefficients[["rho1"]], spec$correlation) else -1
-}
-
-independent_spec <- function(spec) {
-  spec$copula <- "independence"
-  spec
-}
+independent_spec <- function(spec) replace(spec, "copula", "independence")
 
 changed_spec <- function(spec, ...) do.call(new_spec, replace(spec, ...names(), list(...)))

@@ -1,45 +1,84 @@
-# The names of a model's coefficients, and checks of the values that users give for them.
+# The table of a model's parameters, through which every stage finds a coefficient. A printed name
+# is for users alone: what they give by name is put in position once, by named_coefficients().
+#
+# It has a vector for each of these, with an element for each coefficient:
+#   position, name   its place in coef(), and its printed name
+#   part     "freq", "hurdle", "inflation" or "sev" for a regression coefficient, and otherwise
+#            "count" or "amount" for a family's parameter, or "copula"
+#   label    its design column, or its own name
+#   domain   an entry of parameter_domains
+#
+# `at` indexes the positions: by part, as `regression` and `others`, and as `rho1`, `rho2` and `df`.
+# What the model lacks is NULL there.
 
 # `columns` holds the names of each part's design columns.
-coefficient_names <- function(spec, columns) {
-  prefixed <- lapply(spec_parts(spec), function(part) sprintf("%s_%s", part, columns[[part]]))
-  c(unlist(prefixed), names(spec_domains(spec)))
+parameter_table <- function(spec, columns) {
+  new_parameter_table(columns[spec_parts(spec)], spec_domains(spec))
 }
 
-# The part of each coefficient: one of spec_parts(), or "other".
-coefficient_parts <- function(spec, columns) {
-  parts <- spec_parts(spec)
-  rep(c(parts, "other"), c(lengths(columns[parts]), length(spec_domains(spec))))
+# `domains` holds, by part, the name of each further parameter's domain, named by its label.
+new_parameter_table <- function(columns, domains) {
+  part <- rep(c(names(columns), names(domains)), c(lengths(columns), lengths(domains)))
+  label <- as.character(unlist(c(columns, lapply(domains, names))))
+  position <- seq_along(part)
+  regression <- position <= sum(lengths(columns))
+  at <- list(regression = position[regression], others = position[!regression])
+  for (name in unique(part)) at[[name]] <- position[part == name]
+  at[label[at$copula]] <- at$copula
+  list(
+    position = position, name = ifelse(regression, paste0(part, "_", label), label), part = part,
+    label = label, domain = parameter_domains[c(rep("real", sum(regression)), unlist(domains))],
+    at = at
+  )
 }
 
-part_coefficients <- function(object, part) {
-  object$coefficients[coefficient_parts(object$spec, object$columns) == part]
+# Those whose far end, infinity, is itself a model.
+endless_positions <- function(parameters) {
+  Filter(function(j) !is.null(parameters$domain[[j]]$limit), parameters$at$others)
 }
 
-# Values for some of the coefficients `names`, each inside its domain. Only a regression
-# coefficient may be NA, and only with `aliased`.
-check_coefficients <- function(values, names, spec, arg, claims = 2, aliased = FALSE) {
+# The position in the table `from` of each parameter of `to`, or NA. The two share their designs.
+shared_positions <- function(from, to) {
+  key <- function(parameters) {
+    within <- parameters$position - match(parameters$part, parameters$part)
+    is_column <- parameters$position %in% parameters$at$regression
+    paste(parameters$part, ifelse(is_column, within, parameters$label))
+  }
+  match(key(to), key(from))
+}
+
+# Values of the parameters `from` as values of those of `to`, with NA for the others.
+carry_over <- function(values, from, to) unname(values)[shared_positions(from, to)]
+
+no_values <- function(parameters) rep(NA_real_, length(parameters$position))
+
+# The values that a user gave by name, in position, with NA for those left out. Only a regression
+# coefficient may itself be NA, and only with `aliased`.
+named_coefficients <- function(values, parameters, arg, aliased = FALSE) {
   if (length(values) == 0L) {
-    return(numeric())
+    return(no_values(parameters))
   }
   if (is.list(values) && all(lengths(values) == 1L)) values <- unlist(lapply(values, unname))
-  check_coefficient_names(values, names, arg)
-  values <- stats::setNames(as.double(values), names(values))
-  domains <- spec_domains(spec)
-  for (name in names(values)) {
-    domain <- domains[[name]] %||% parameter_domains$real
-    valid <- isTRUE(domain$valid(values[[name]]))
-    if (is.na(values[[name]])) valid <- aliased && is.null(domains[[name]])
-    if (!valid) {
+  check_coefficient_names(values, parameters$name, arg)
+  positions <- match(names(values), parameters$name)
+  values <- replace(no_values(parameters), positions, as.double(values))
+  for (j in positions) {
+    domain <- parameters$domain[[j]]
+    may_be_na <- aliased && j %in% parameters$at$regression
+    if (if (is.na(values[j])) !may_be_na else !domain$valid(values[j])) {
       stop_crm(
-        "outside_domain", "In {.arg {arg}}, {name} must be {domain$text}, not {values[[name]]}."
+        "outside_domain",
+        "In {.arg {arg}}, {parameters$name[j]} must be {domain$text}, not {values[j]}."
       )
     }
   }
-  if ("rho2" %in% names(values)) {
-    check_correlations(c(values, rho1 = 0)[["rho1"]], values[["rho2"]], spec$correlation, claims)
-  }
   values
+}
+
+# Refuses a rho2 among `values` that is no model with their rho1, or else with any rho1.
+check_given_correlations <- function(values, parameters, correlation, claims = 2) {
+  rho <- values[c(parameters$at$rho1, parameters$at$rho2)]
+  if (!is.na(rho[2L])) check_correlations(na_as(rho[1L], 0), rho[2L], correlation, claims)
 }
 
 check_coefficient_names <- function(values, names, arg) {
@@ -61,9 +100,4 @@ check_coefficient_names <- function(values, names, arg) {
       "This model's coefficients are {first_few(names, 30)}."
     )
   }
-}
-
-with_coefficients <- function(object, coefficients) {
-  object$coefficients[] <- coefficients
-  object
 }

@@ -33,7 +33,7 @@
 #' @param cdf A function like `function(q, location, ..., lower.tail, log.p)`.
 #' @param quantile For amounts, a function like `function(p, location, ..., lower.tail, log.p)`, or
 #'   `NULL` to invert `cdf` numerically.
-#' @param parameters A named numeric vector: starting values of up to three other parameters.
+#' @param parameters A named numeric vector: starting values of up to 20 other parameters.
 #' @param domain A character vector, with one element or one for each parameter: `"positive"`,
 #'   `"real"` or `"unit"` (between 0 and 1).
 #' @param tail_index For amounts, a function of the parameters that gives the order from which
@@ -91,18 +91,22 @@ print.crm_family <- function(x, ...) {
   invisible(x)
 }
 
+# Each costs two more calls of the user's functions for every gradient.
+most_user_parameters <- 20L
+
 # The domain of each parameter, by name.
 check_user_parameters <- function(parameters, domain) {
   if (length(parameters) == 0L) {
     return(character())
   }
   names <- names(parameters)
-  reserved <- names %in% c("", "rho1", "rho2", "df", "shift", "log", "lower.tail", "log.p") |
+  reserved <- names %in% c("", "rho1", "rho2", "df", "log", "lower.tail", "log.p") |
     grepl("^(freq|sev|hurdle|inflation)_", names)
-  if (!is.numeric(parameters) || length(unique(names[!reserved])) != min(length(parameters), 3L) ||
-    length(parameters) > 3L) {
+  if (!is.numeric(parameters) || length(unique(names[!reserved])) != length(parameters) ||
+        length(parameters) > most_user_parameters) {
     stop_crm(
-      "bad_argument", "{.arg parameters} must be up to three numbers with distinct names.",
+      "bad_argument",
+      "{.arg parameters} must be up to {most_user_parameters} numbers with distinct names.",
       if (any(reserved)) "The name{?s} {.val {names[reserved]}} cannot be used."
     )
   }
@@ -125,6 +129,7 @@ stop_family <- function(family, problem) {
   )
 }
 
+# These two try the functions at ordinary points, to the accuracy that a sound family has there.
 check_user_count <- function(family) {
   margin <- user_margin(family, family$values)
   count <- 0:5000
@@ -157,10 +162,7 @@ check_user_amount <- function(family) {
 
 # Tried at two sets of parameters, lest the starting values be a special case.
 scales_with_location <- function(family) {
-  moved <- vapply(names(family$values), function(name) {
-    map <- parameter_domains[[family$parameters[[name]]]]$wald
-    map$from(map$to(family$values[[name]]) + 0.1)
-  }, 0)
+  moved <- as.double(Map(wald_shift, family$parameters, family$values, 0.1))
   all(vapply(list(family$values, moved), function(values) {
     score <- user_margin(family, values)$score
     ratio <- c(0.3, 1, 4)

@@ -98,6 +98,9 @@ describe_numbers <- function(lower, upper, whole, open, scalar) {
 
 `%||%` <- function(x, y) if (is.null(x)) y else x
 
+# `x` with `otherwise` in place of each NA.
+na_as <- function(x, otherwise) ifelse(is.na(x), otherwise, x)
+
 check_given <- function(call, required) {
   absent <- setdiff(required, names(call))
   if (length(absent)) stop_crm("bad_argument", "{.arg {absent}} must be given.")

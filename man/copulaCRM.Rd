@@ -124,7 +124,9 @@ families' parameters, such as \code{size} and \code{shape}; then \code{rho1}, \c
 A column that others determine gets \code{NA}, as in \code{\link[=glm]{glm()}}. A maximum can lie at a limit that is
 itself a model: \code{rho2 = rho1^2}, \code{size = Inf} (Poisson) or \code{df = Inf} (Gaussian). The fit reports
 that limit, with no standard error, and the other standard errors hold it there. \code{size} counts as
-infinite beyond 1,000,000 and \code{df} beyond 1,000. Shapes are sought between 0.001 and 10,000.
+infinite beyond 1,000,000 and \code{df} beyond 1,000. Shapes without units are sought
+between 0.001 and 10,000. The shape of the inverse Gaussian has the units of the amounts, and no
+such bounds.
 }
 
 \section{Capped and unrecorded claims}{
@@ -134,8 +136,7 @@ describes ground-up losses too, so \code{\link[=crm_cover]{crm_cover()}} can pri
 
 With \code{censored_at}, an amount at the cap stands for any loss from there up. With \code{truncated_at},
 losses below that point are missing from both the amounts and the count. If your data hold
-payments net of a deductible \code{d} with a limit \code{u} on the payment, give \code{payment + d} as the
-amount, \code{truncated_at = d} and \code{censored_at = d + u}.
+payments net of a deductible, \link{copulaCRM-data} shows how to give them.
 
 Both need the exchangeable structure or the independence copula. With \code{zero_truncated = TRUE},
 the data are taken to be the policies that have at least one \emph{recorded} claim. The affected

@@ -36,9 +36,10 @@ cannot be refitted.}
 A list of class \code{crm_control}, for the \code{control} argument of \code{\link[=copulaCRM]{copulaCRM()}}.
 }
 \description{
-The fit maximises the likelihood with \code{\link[stats:optim]{stats::optim()}} (L-BFGS-B, exact gradients), starting from
-the independent fit, in coordinates that the observed information makes round. It repeats that
-with fresh coordinates until a Newton step would gain less than \code{tolerance}.
+The fit starts from the model in which counts and amounts are independent, and then maximises the
+joint likelihood with \code{\link[stats:optim]{stats::optim()}} and exact gradients. It stops when a further step would
+add less than \code{tolerance} to the log-likelihood. \code{vignette("algorithms")} has the details. The
+defaults seldom need changing.
 }
 \examples{
 crm_control(threads = 1, lean = TRUE)

@@ -28,7 +28,7 @@ crm_family(
 \item{quantile}{For amounts, a function like \verb{function(p, location, ..., lower.tail, log.p)}, or
 \code{NULL} to invert \code{cdf} numerically.}
 
-\item{parameters}{A named numeric vector: starting values of up to three other parameters.}
+\item{parameters}{A named numeric vector: starting values of up to 20 other parameters.}
 
 \item{domain}{A character vector, with one element or one for each parameter: \code{"positive"},
 \code{"real"} or \code{"unit"} (between 0 and 1).}

@@ -146,44 +146,56 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_likelihood_sum
-Rcpp::NumericVector core_likelihood_sum(const Rcpp::List& data, const Rcpp::List& point, bool cells, int threads);
-RcppExport SEXP _copulaCRM_core_likelihood_sum(SEXP dataSEXP, SEXP pointSEXP, SEXP cellsSEXP, SEXP threadsSEXP) {
+// core_term_layout
+Rcpp::List core_term_layout(int count_parameters, int amount_parameters);
+RcppExport SEXP _copulaCRM_core_term_layout(SEXP count_parametersSEXP, SEXP amount_parametersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
-    Rcpp::traits::input_parameter< bool >::type cells(cellsSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_likelihood_sum(data, point, cells, threads));
+    Rcpp::traits::input_parameter< int >::type count_parameters(count_parametersSEXP);
+    Rcpp::traits::input_parameter< int >::type amount_parameters(amount_parametersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_term_layout(count_parameters, amount_parameters));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_likelihood_terms
-Rcpp::NumericMatrix core_likelihood_terms(const Rcpp::List& data, const Rcpp::List& point, bool cells, bool slopes, int threads);
-RcppExport SEXP _copulaCRM_core_likelihood_terms(SEXP dataSEXP, SEXP pointSEXP, SEXP cellsSEXP, SEXP slopesSEXP, SEXP threadsSEXP) {
+// core_block_sum
+std::vector<double> core_block_sum(const Rcpp::List& data, const Rcpp::List& block, const Rcpp::List& point, int threads);
+RcppExport SEXP _copulaCRM_core_block_sum(SEXP dataSEXP, SEXP blockSEXP, SEXP pointSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
-    Rcpp::traits::input_parameter< bool >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_block_sum(data, block, point, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_block_terms
+std::vector<double> core_block_terms(const Rcpp::List& data, const Rcpp::List& block, const Rcpp::List& point, bool slopes, int threads);
+RcppExport SEXP _copulaCRM_core_block_terms(SEXP dataSEXP, SEXP blockSEXP, SEXP pointSEXP, SEXP slopesSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
     Rcpp::traits::input_parameter< bool >::type slopes(slopesSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_likelihood_terms(data, point, cells, slopes, threads));
+    rcpp_result_gen = Rcpp::wrap(core_block_terms(data, block, point, slopes, threads));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_regression_hessian
-Rcpp::NumericMatrix core_regression_hessian(const Rcpp::List& data, const Rcpp::List& point, double step, bool central, int threads);
-RcppExport SEXP _copulaCRM_core_regression_hessian(SEXP dataSEXP, SEXP pointSEXP, SEXP stepSEXP, SEXP centralSEXP, SEXP threadsSEXP) {
+// core_block_hessian
+std::vector<double> core_block_hessian(const Rcpp::List& data, const Rcpp::List& block, const Rcpp::List& point, double step, bool central, int threads);
+RcppExport SEXP _copulaCRM_core_block_hessian(SEXP dataSEXP, SEXP blockSEXP, SEXP pointSEXP, SEXP stepSEXP, SEXP centralSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
     Rcpp::traits::input_parameter< double >::type step(stepSEXP);
     Rcpp::traits::input_parameter< bool >::type central(centralSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_regression_hessian(data, point, step, central, threads));
+    rcpp_result_gen = Rcpp::wrap(core_block_hessian(data, block, point, step, central, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -196,20 +208,8 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_amount_log_density
-Rcpp::NumericMatrix core_amount_log_density(const Rcpp::List& family, const Rcpp::NumericVector& log_amount, const Rcpp::NumericVector& log_location);
-RcppExport SEXP _copulaCRM_core_amount_log_density(SEXP familySEXP, SEXP log_amountSEXP, SEXP log_locationSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type family(familySEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_amount(log_amountSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_location(log_locationSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_amount_log_density(family, log_amount, log_location));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_amount_score
-Rcpp::NumericMatrix core_amount_score(const Rcpp::List& family, const Rcpp::NumericVector& log_amount, const Rcpp::NumericVector& log_location);
+std::vector<double> core_amount_score(const Rcpp::List& family, const Rcpp::NumericVector& log_amount, const Rcpp::NumericVector& log_location);
 RcppExport SEXP _copulaCRM_core_amount_score(SEXP familySEXP, SEXP log_amountSEXP, SEXP log_locationSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -245,7 +245,7 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_count_log_probability
-Rcpp::NumericMatrix core_count_log_probability(const Rcpp::List& family, const Rcpp::IntegerVector& count, const Rcpp::NumericVector& log_mean);
+std::vector<double> core_count_log_probability(const Rcpp::List& family, const Rcpp::IntegerVector& count, const Rcpp::NumericVector& log_mean);
 RcppExport SEXP _copulaCRM_core_count_log_probability(SEXP familySEXP, SEXP countSEXP, SEXP log_meanSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -257,7 +257,7 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_count_log_positive
-Rcpp::NumericVector core_count_log_positive(const Rcpp::List& family, const Rcpp::NumericVector& log_mean);
+std::vector<double> core_count_log_positive(const Rcpp::List& family, const Rcpp::NumericVector& log_mean);
 RcppExport SEXP _copulaCRM_core_count_log_positive(SEXP familySEXP, SEXP log_meanSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -286,18 +286,6 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_probability(log_probabilitySEXP);
     rcpp_result_gen = Rcpp::wrap(core_normal_quantile_of_log(log_probability));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_student_score
-Rcpp::NumericMatrix core_student_score(const Rcpp::NumericVector& x, double df, bool inverse);
-RcppExport SEXP _copulaCRM_core_student_score(SEXP xSEXP, SEXP dfSEXP, SEXP inverseSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
-    Rcpp::traits::input_parameter< double >::type df(dfSEXP);
-    Rcpp::traits::input_parameter< bool >::type inverse(inverseSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_student_score(x, df, inverse));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -510,11 +498,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_exact_answers", (DL_FUNC) &_copulaCRM_core_exact_answers, 9},
     {"_copulaCRM_core_exact_allocation", (DL_FUNC) &_copulaCRM_core_exact_allocation, 6},
     {"_copulaCRM_core_is_scale_family", (DL_FUNC) &_copulaCRM_core_is_scale_family, 1},
-    {"_copulaCRM_core_likelihood_sum", (DL_FUNC) &_copulaCRM_core_likelihood_sum, 4},
-    {"_copulaCRM_core_likelihood_terms", (DL_FUNC) &_copulaCRM_core_likelihood_terms, 5},
-    {"_copulaCRM_core_regression_hessian", (DL_FUNC) &_copulaCRM_core_regression_hessian, 5},
+    {"_copulaCRM_core_term_layout", (DL_FUNC) &_copulaCRM_core_term_layout, 2},
+    {"_copulaCRM_core_block_sum", (DL_FUNC) &_copulaCRM_core_block_sum, 4},
+    {"_copulaCRM_core_block_terms", (DL_FUNC) &_copulaCRM_core_block_terms, 5},
+    {"_copulaCRM_core_block_hessian", (DL_FUNC) &_copulaCRM_core_block_hessian, 6},
     {"_copulaCRM_core_hardware_threads", (DL_FUNC) &_copulaCRM_core_hardware_threads, 0},
-    {"_copulaCRM_core_amount_log_density", (DL_FUNC) &_copulaCRM_core_amount_log_density, 3},
     {"_copulaCRM_core_amount_score", (DL_FUNC) &_copulaCRM_core_amount_score, 3},
     {"_copulaCRM_core_amount_log_quantile", (DL_FUNC) &_copulaCRM_core_amount_log_quantile, 3},
     {"_copulaCRM_core_amount_moment", (DL_FUNC) &_copulaCRM_core_amount_moment, 3},
@@ -522,7 +510,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_count_log_positive", (DL_FUNC) &_copulaCRM_core_count_log_positive, 2},
     {"_copulaCRM_core_count_steps", (DL_FUNC) &_copulaCRM_core_count_steps, 3},
     {"_copulaCRM_core_normal_quantile_of_log", (DL_FUNC) &_copulaCRM_core_normal_quantile_of_log, 1},
-    {"_copulaCRM_core_student_score", (DL_FUNC) &_copulaCRM_core_student_score, 3},
     {"_copulaCRM_core_loss_moments", (DL_FUNC) &_copulaCRM_core_loss_moments, 7},
     {"_copulaCRM_core_tail_index", (DL_FUNC) &_copulaCRM_core_tail_index, 1},
     {"_copulaCRM_core_count_rank_correlations", (DL_FUNC) &_copulaCRM_core_count_rank_correlations, 3},

@@ -8,14 +8,14 @@
 
 std::shared_ptr<const crm::AmountFamily> amount_family_from(const Rcpp::List& family) {
   if (family.containsElementNamed("callbacks")) return std::make_shared<UserAmount>(family);
-  return crm::make_amount_family(Rcpp::as<std::string>(family["name"]),
-                                 Rcpp::as<std::vector<double>>(family["parameters"]));
+  return crm::make_family<crm::AmountFamily>(Rcpp::as<std::string>(family["name"]),
+                                             Rcpp::as<std::vector<double>>(family["parameters"]));
 }
 
 std::shared_ptr<const crm::CountFamily> count_family_from(const Rcpp::List& family) {
   if (family.containsElementNamed("callbacks")) return std::make_shared<UserCount>(family);
-  return crm::make_count_family(Rcpp::as<std::string>(family["name"]),
-                                Rcpp::as<std::vector<double>>(family["parameters"]));
+  return crm::make_family<crm::CountFamily>(Rcpp::as<std::string>(family["name"]),
+                                            Rcpp::as<std::vector<double>>(family["parameters"]));
 }
 
 crm::Model model_from(const Rcpp::List& model) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "bindings-convert.h"
+#include "core/design/weighted_cross.h"
 
 namespace {
 
@@ -65,10 +66,6 @@ const double* doubles_in(const Rcpp::List& list, const char* name, R_xlen_t size
 const int* integers_in(const Rcpp::List& list, const char* name, R_xlen_t size) {
   SEXP value = element(list, name, INTSXP, size);
   return value == R_NilValue ? nullptr : INTEGER(value);
-}
-
-Rcpp::NumericMatrix to_r(const Eigen::MatrixXd& matrix) {
-  return {static_cast<int>(matrix.rows()), static_cast<int>(matrix.cols()), matrix.data()};
 }
 
 crm::Design design_from(const Rcpp::List& design) {
@@ -135,7 +132,9 @@ Rcpp::NumericMatrix core_design_cross(const Rcpp::List& design, const Rcpp::Nume
                                       int threads) {
   const crm::Design x = design_from(design);
   if (weights.size() != x.rows) Rcpp::stop("the weights do not fit the design");
-  return to_r(crm::weighted_cross({x}, {x}, weights.begin(), x.rows, execution_from(threads)));
+  const Eigen::MatrixXd cross =
+      crm::weighted_cross({x}, {x}, weights.begin(), x.rows, execution_from(threads));
+  return {x.columns, x.columns, cross.data()};
 }
 
 // The sums of `x` within groups numbered from 1 to `groups`. A single `x` serves every member.

@@ -13,6 +13,4 @@ crm::Design design_from(const Rcpp::List& design);
 const double* doubles_in(const Rcpp::List& list, const char* name, R_xlen_t size);
 const int* integers_in(const Rcpp::List& list, const char* name, R_xlen_t size);
 
-Rcpp::NumericMatrix to_r(const Eigen::MatrixXd& matrix);
-
 #endif  // COPULACRM_BINDINGS_DESIGN_H_

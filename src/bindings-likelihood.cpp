@@ -1,4 +1,6 @@
-// The likelihood of the list that likelihood_data() makes in R, at the `point` of core_point().
+// A `block` of the likelihood of the `data` that likelihood_data() makes in R, at the `point` of
+// core_point().
+#include <numeric>
 #include <string>
 
 #include "bindings-convert.h"
@@ -7,91 +9,100 @@
 
 namespace {
 
-crm::Cells cells_from(const Rcpp::List& cells) {
-  crm::Cells result;
-  result.count_design = design_from(cells["count_design"]);
-  if (cells.containsElementNamed("zero_design")) {
-    result.zero_design = design_from(cells["zero_design"]);
+class ListFields final : public crm::Fields {
+ public:
+  explicit ListFields(const Rcpp::List& list) : list_(list) {}
+
+  std::size_t size(const char* name) const override { return Rf_xlength(list_[name]); }
+  const int* integers(const char* name, std::size_t size) const override {
+    return integers_in(list_, name, size);
   }
-  const int size = result.count_design.rows;
-  result.size = size;
-  result.log_exposure = doubles_in(cells, "log_exposure", size);
-  result.count = integers_in(cells, "count", size);
-  result.weight = doubles_in(cells, "weight", size);
+  const double* doubles(const char* name, std::size_t size) const override {
+    return doubles_in(list_, name, size);
+  }
+
+ private:
+  const Rcpp::List& list_;
+};
+
+crm::Regressions regressions_from(const Rcpp::List& data) {
+  const Rcpp::List designs = data["designs"];
+  const Rcpp::List cells = data["cells"];
+  const Rcpp::CharacterVector links = data["link"];
+  const auto zeros = Rcpp::as<std::string>(data["zeros"]);
+  const auto link = [&](const std::string& part) { return std::string(links[part]); };
+  crm::Regressions result;
+  result.designs[crm::kCountPart] = design_from(designs["freq"]);
+  result.designs[crm::kAmountPart] = design_from(designs["sev"]);
+  result.links[crm::kCountPart] = crm::MeanLink(link("freq"));
+  result.links[crm::kAmountPart] = crm::MeanLink(link("sev"));
+  result.zeros = crm::ZeroModel(zeros);
+  if (result.zeros.has_predictor()) {
+    result.designs[crm::kZeroPart] = design_from(designs[zeros]);
+    result.zeros = crm::ZeroModel(zeros, link(zeros));
+  }
+  result.log_exposure = doubles_in(cells, "log_exposure", result.designs[crm::kCountPart].rows);
+  result.count = integers_in(cells, "count", result.designs[crm::kCountPart].rows);
   return result;
 }
 
-crm::Records records_from(const Rcpp::List& records) {
-  crm::Records result;
-  const int size = Rf_length(records["link"]);
-  result.size = size;
-  result.link = integers_in(records, "link", size);
-  result.linked_size = Rf_length(records["linked_cells"]);
-  result.linked_cells = integers_in(records, "linked_cells", result.linked_size);
-  result.amount_design = design_from(records["amount_design"]);
-  result.amount_row = integers_in(records, "amount_row", size);
-  result.weight = doubles_in(records, "weight", size);
-  result.start = integers_in(records, "start", size + 1);
-  result.log_amount = doubles_in(records, "log_amount", result.start[size]);
-  result.position = integers_in(records, "position", result.start[size]);
-  result.capped = integers_in(records, "capped", size);
-  result.log_cap = doubles_in(records, "log_cap", size);
-  result.log_truncation = doubles_in(records, "log_truncation", size);
-  return result;
-}
-
-crm::Portfolio portfolio_from(const Rcpp::List& data) {
-  const auto text = [&](const char* name) { return Rcpp::as<std::string>(data[name]); };
-  return {cells_from(data["cells"]), records_from(data["records"]),
-          crm::MeanLink(text("count_link")), crm::MeanLink(text("amount_link")),
-          crm::ZeroModel(text("zeros"), text("zero_link"))};
-}
-
-crm::Point point_from(const Rcpp::List& point, const crm::Portfolio& portfolio) {
-  crm::Point result;
-  result.model = model_from(point["model"]);
-  result.count_coefficients = doubles_in(point, "regression", crm::regression_size(portfolio));
-  result.zero_coefficients = result.count_coefficients + portfolio.cells.count_design.columns;
-  result.amount_coefficients = result.zero_coefficients + portfolio.cells.zero_design.columns;
-  return result;
+template <typename Work>
+std::vector<double> with_block(const Rcpp::List& data, const Rcpp::List& block,
+                               const Rcpp::List& point, const Work& work) {
+  const crm::Regressions regressions = regressions_from(data);
+  const double* coefficients =
+      doubles_in(point, "regression", crm::first_coefficient(regressions, crm::kParts));
+  crm::Point at{model_from(point["model"])};
+  for (int part = 0; part < crm::kParts; ++part)
+    at.coefficients[part] = coefficients + crm::first_coefficient(regressions, part);
+  const crm::BlockMaker& make = crm::block_kinds().at(Rcpp::as<std::string>(block["kind"]));
+  return work(*make(regressions, ListFields(block)), at);
 }
 
 }  // namespace
 
-// The sum over the cells, or else over the records, as likelihood.h lays it out.
+// The place in a term, counted from 1, of its derivatives by each part of the table of parameters,
+// for families with these numbers of parameters.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_likelihood_sum(const Rcpp::List& data, const Rcpp::List& point, bool cells,
-                                        int threads) {
-  const crm::Portfolio portfolio = portfolio_from(data);
-  const Eigen::VectorXd sum = (cells ? crm::sum_cells : crm::sum_records)(
-      portfolio, point_from(point, portfolio), execution_from(threads));
-  return {sum.data(), sum.data() + sum.size()};
+Rcpp::List core_term_layout(int count_parameters, int amount_parameters) {
+  const crm::Layout layout{1 + count_parameters, 1 + amount_parameters};
+  const auto places = [](int first, int size) {
+    std::vector<int> result(size);
+    std::iota(result.begin(), result.end(), first + 1);
+    return result;
+  };
+  using Rcpp::Named;
+  return Rcpp::List::create(
+      Named("freq") = places(crm::Layout::kCount, 1),
+      Named("hurdle") = places(crm::Layout::kZero, 1),
+      Named("inflation") = places(crm::Layout::kZero, 1), Named("sev") = places(layout.amount(), 1),
+      Named("count") = places(crm::Layout::kCount + 1, count_parameters),
+      Named("amount") = places(layout.amount() + 1, amount_parameters),
+      Named("copula") = places(layout.rho1(), 3), Named("width") = layout.width());
 }
 
-// A row for each cell, or else each record: its unweighted value, and with `slopes` its Term::by.
+// These three are those of likelihood.h.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix core_likelihood_terms(const Rcpp::List& data, const Rcpp::List& point,
-                                          bool cells, bool slopes, int threads) {
-  const crm::Portfolio portfolio = portfolio_from(data);
-  const std::size_t size = cells ? portfolio.cells.size : portfolio.records.size;
-  const int columns = slopes ? 1 + crm::kTermSlopes : 1;
-  Rcpp::NumericMatrix result(static_cast<int>(size), columns);
-  double* out = result.begin();
-  (cells ? crm::cell_terms : crm::record_terms)(
-      portfolio, point_from(point, portfolio), execution_from(threads),
-      [&](std::size_t /*block*/, std::size_t begin, std::size_t end, const crm::Term* terms) {
-        for (std::size_t i = begin; i < end; ++i) {
-          out[i] = terms[i - begin].value;
-          for (int j = 1; j < columns; ++j) out[i + j * size] = terms[i - begin].by[j - 1];
-        }
-      });
-  return result;
+std::vector<double> core_block_sum(const Rcpp::List& data, const Rcpp::List& block,
+                                   const Rcpp::List& point, int threads) {
+  return with_block(data, block, point, [&](const crm::Block& own, const crm::Point& at) {
+    return crm::block_sum(own, at, execution_from(threads));
+  });
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix core_regression_hessian(const Rcpp::List& data, const Rcpp::List& point,
-                                            double step, bool central, int threads) {
-  const crm::Portfolio portfolio = portfolio_from(data);
-  return to_r(crm::regression_hessian(portfolio, point_from(point, portfolio), step, central,
-                                      execution_from(threads)));
+std::vector<double> core_block_terms(const Rcpp::List& data, const Rcpp::List& block,
+                                     const Rcpp::List& point, bool slopes, int threads) {
+  return with_block(data, block, point, [&](const crm::Block& own, const crm::Point& at) {
+    return crm::block_terms(own, at, slopes, execution_from(threads));
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> core_block_hessian(const Rcpp::List& data, const Rcpp::List& block,
+                                       const Rcpp::List& point, double step, bool central,
+                                       int threads) {
+  return with_block(data, block, point, [&](const crm::Block& own, const crm::Point& at) {
+    return crm::block_hessian(own, at, step, central, execution_from(threads));
+  });
 }

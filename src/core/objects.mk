@@ -32,17 +32,21 @@ EVERY_OBJECT = \
   core/copula/latent.o \
   core/copula/student.o \
   core/design/delta_method.o \
-  core/design/design.o \
   core/design/row_groups.o \
-  core/likelihood/cells.o \
+  core/design/weighted_cross.o \
+  core/likelihood/capped_block.o \
+  core/likelihood/claims_block.o \
   core/likelihood/complete.o \
+  core/likelihood/complete_block.o \
   core/likelihood/count_steps.o \
+  core/likelihood/counts_block.o \
   core/likelihood/factor_integral.o \
   core/likelihood/likelihood.o \
   core/likelihood/links.o \
   core/likelihood/recorded.o \
-  core/likelihood/records.o \
-  core/margins/amount_family.o \
+  core/likelihood/truncated_block.o \
+  core/margins/amount_distribution.o \
+  core/margins/count_family.o \
   core/margins/panjer.o \
   core/margins/registry.o \
   core/moments/claim_curve.o \
@@ -52,15 +56,12 @@ EVERY_OBJECT = \
   core/moments/policy_table.o \
   core/moments/rank_correlation.o \
   core/moments/score_tail.o \
-  core/numeric/chebyshev.o \
-  core/numeric/checked_table.o \
   core/numeric/lagrange.o \
   core/numeric/log_integral.o \
   core/numeric/normal.o \
   core/numeric/parallel.o \
   core/numeric/quadrature.o \
   core/numeric/random_stream.o \
-  core/numeric/smooth_table.o \
   core/numeric/special.o \
   core/residuals/claim_history.o \
   core/residuals/recorded_law.o \

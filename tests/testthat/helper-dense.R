@@ -125,11 +125,13 @@ single_model <- function(b, family = "gamma", mean = 1.3, location = 2000, ...) 
   )
 }
 
+further_names <- function(spec) unlist(lapply(spec_domains(spec), names), use.names = FALSE)
+
 # The exact gradient of a fit's problem at `coefficients`, against differences of its value.
 expect_exact_gradient <- function(portfolio, spec, coefficients, tolerance = 1e-6) {
-  likelihood <- new_likelihood(likelihood_data(portfolio, spec), spec, 1L)
+  likelihood <- core_likelihood(likelihood_data(portfolio, spec), spec, 1L)
   value <- function(j, step) {
-    likelihood$evaluate(replace(coefficients, j, coefficients[j] + step))$value
+    likelihood$evaluate(replace(coefficients, j, coefficients[j] + step))[1L]
   }
   numerical <- vapply(seq_along(coefficients), function(j) {
     step <- 2e-4 * max(abs(coefficients[j]), 0.1)
@@ -137,7 +139,7 @@ expect_exact_gradient <- function(portfolio, spec, coefficients, tolerance = 1e-
   }, 0)
   size <- pmax(abs(coefficients), 0.1)
   expect_close(
-    likelihood$evaluate(coefficients)$gradient * size, numerical * size, tolerance,
+    likelihood$evaluate(coefficients)[-1L] * size, numerical * size, tolerance,
     floor = 1, label = describe_spec(spec)
   )
 }

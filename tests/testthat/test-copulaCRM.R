@@ -118,7 +118,7 @@ test_that("standard errors are those of a numerical Hessian", {
       link = c(sev = "sqrt")
     )
     data <- likelihood_data(fit$portfolio, fit$spec)
-    loglik <- function(b) new_likelihood(data, fit$spec, 1L)$evaluate(b)$value
+    loglik <- function(b) core_likelihood(data, fit$spec, 1L)$evaluate(b)[1L]
     hessian <- numDeriv::hessian(loglik, coef(fit), method.args = list(d = 0.01, r = 2))
     expect_equal(vcov(fit), solve(-hessian), tolerance = 1e-4, ignore_attr = TRUE)
   }

@@ -151,7 +151,7 @@ test_that("tiny and degenerate portfolios end in a fit or a classed condition", 
         freq ~ x, sev ~ x, policies,
         freq_family = sample(names(count_examples), 1),
         sev_family = sample(names(amount_examples), 1),
-        copula = sample(copula_names, 1), correlation = sample(structure_names, 1),
+        copula = sample(names(copula_domains), 1), correlation = sample(structure_names, 1),
         control = crm_control(maxit = 100)
       ),
       copulaCRM_warning = function(w) invokeRestart("muffleWarning"),

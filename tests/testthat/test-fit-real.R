@@ -67,7 +67,7 @@ for (name in names(reference_calls)) {
 test_that("Wisconsin with gamma amounts matches the reference on the boundary, and passes it", {
   expected <- reference_fit("wisconsin-gamma")
   fit <- real_fit("wisconsin")
-  on_floor <- fit_nested(fit, on_floor = TRUE)
+  on_floor <- fit_nested(fit_as_problem(fit), on_floor = TRUE)
   expect_lt(abs(on_floor$value - expected$loglik), 0.01)
   found <- on_floor$objective$scale$from_working(on_floor$w)$coefficients
   slopes <- !grepl("Intercept", names(found))

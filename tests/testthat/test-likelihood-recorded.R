@@ -156,7 +156,7 @@ test_that("their gradients are exact for every family, copula and treatment of z
       amount_examples[[spec$sev_family]],
       rho1 = -0.5, rho2 = if (i > 7) 0.252 else 0.4, df = 6
     )
-    expect_exact_gradient(portfolio, spec, b[c(spec_parts(spec), names(spec_domains(spec)))])
+    expect_exact_gradient(portfolio, spec, b[c(spec_parts(spec), further_names(spec))])
   }
 })
 

@@ -14,8 +14,8 @@ test_that("gradients are exact for every family, copula and structure", {
   withr::local_seed(4)
   portfolio <- example_portfolio(25)
   cases <- expand.grid(
-    count = names(count_examples), amount = names(amount_examples), copula = copula_names,
-    correlation = structure_names, stringsAsFactors = FALSE
+    count = names(count_examples), amount = names(amount_examples),
+    copula = names(copula_domains), correlation = structure_names, stringsAsFactors = FALSE
   )
   for (i in seq_len(nrow(cases))) {
     spec <- do.call(new_spec, unname(cases[i, ]))
@@ -23,7 +23,7 @@ test_that("gradients are exact for every family, copula and structure", {
       regression, count_examples[[spec$freq_family]], amount_examples[[spec$sev_family]],
       rho1 = -0.25, rho2 = 0.4, df = 4.5
     )
-    expect_exact_gradient(portfolio, spec, b[c(names(regression), names(spec_domains(spec)))])
+    expect_exact_gradient(portfolio, spec, b[c(names(regression), further_names(spec))])
   }
 })
 
@@ -37,8 +37,7 @@ test_that("gradients are exact for every link and treatment of zero", {
       line <- function(part, mean) mean_links[[link[[part]]]]$to(mean) * c(0.85, 0.1)
       b <- c(line("freq", 1.5), -0.5, 0.3, line("sev", 2), 1.7, 1.2, -0.25, 0.4, 4.5)
       spec <- new_spec("negbin", "lognormal", "t", zeros = zeros, link = link)
-      columns <- stats::setNames(rep(list(c("(Intercept)", "x")), 3), spec_parts(spec))
-      expect_exact_gradient(portfolio, spec, stats::setNames(b, coefficient_names(spec, columns)))
+      expect_exact_gradient(portfolio, spec, b)
     }
   }
 })
@@ -72,9 +71,26 @@ test_that("the result does not depend on the number of threads", {
   spec <- new_spec("negbin", copula = "t")
   b <- c(regression, size = 2, shape = 0.8, rho1 = 0.3, rho2 = 0.4, df = 6)
   results <- lapply(c(1L, 2L, 7L), function(threads) {
-    likelihood <- new_likelihood(likelihood_data(portfolio, spec, threads = threads), spec, threads)
+    likelihood <- core_likelihood(likelihood_data(portfolio, spec, NULL, threads), spec, threads)
     list(likelihood$evaluate(b), likelihood$hessian(b, 1e-5, TRUE))
   })
   expect_identical(results[[2]], results[[1]])
   expect_identical(results[[3]], results[[1]])
+})
+
+test_that("a block computed in R adds to the sum, and is not evaluated again in vain", {
+  calls <- 0
+  penalty <- list(
+    reads = 2L, hessian = function(...) diag(c(0, -2)),
+    evaluate = function(x) {
+      calls <<- calls + 1
+      c(-x[2]^2, 0, -2 * x[2])
+    }
+  )
+  line <- list(reads = 1:2, evaluate = function(x) c(sum(x), 1, 1), hessian = function(...) 0)
+  likelihood <- new_likelihood(list(line, penalty))
+  expect_equal(likelihood$evaluate(c(1, 3)), c(4 - 9, 1, 1 - 6))
+  expect_equal(likelihood$evaluate(c(2, 3))[1], 5 - 9)
+  expect_equal(calls, 1)
+  expect_equal(likelihood$hessian(c(2, 3), 1e-5, TRUE), diag(c(0, -2)))
 })

@@ -1,5 +1,17 @@
 # One fixture that every family passes. A new family needs only its entries in helper-dense.R.
 
+# The terms of policies that are sure to have one claim, of these amounts: its log density, and then
+# the slopes in the log location and the parameters. With `rho1`, they involve the score too.
+single_claim_terms <- function(family, b, y, location = 2000, rho1 = NULL) {
+  model <- single_model(
+    c(b, rho1 = rho1, rho2 = if (length(rho1)) 0.5), family, if (length(rho1)) 1 else 1e-300,
+    location, zero_truncated = TRUE
+  )
+  policies <- score_portfolio(model$blueprint, data.frame(freq = 1, sev = y))
+  terms <- policy_terms(model, policies, slopes = TRUE)
+  terms[, c(1L, term_columns(model_parameters(model))[1L + seq_len(1L + length(b))])]
+}
+
 test_that("every built-in family has an example to be tested at", {
   expect_setequal(names(amount_examples), family_names("amount"))
   expect_setequal(names(count_examples), family_names("count"))
@@ -14,9 +26,9 @@ for (family in names(amount_examples)) {
       z <- c(-12, -7, -3, -0.5, 0, 0.7, 3, 7, 12)
       at <- rep(log(2000), length(z))
       y <- exp(core_amount_log_quantile(core, z, at))
-      expect_close(core_amount_score(core, log(y), at)[, 1], z, 1e-10, floor = 1)
+      expect_close(core_amount_score(core, log(y), at), z, 1e-10, floor = 1)
       expect_close(
-        core_amount_log_density(core, log(y), at)[, 1],
+        single_claim_terms(family, b, y)[, 1],
         peer_amount(family, "d", y, 2000, b, log = TRUE), 1e-10, 1
       )
       # actuar takes some lower tails as one minus the upper, so those are integrated here.
@@ -32,11 +44,10 @@ for (family in names(amount_examples)) {
 
   test_that(paste(family, "has exact slopes and stays finite at absurd amounts"), {
     b <- amount_examples[[family]]
-    log_y <- log(c(1e-12, 1e-3, 30, 1500, 2000, 9000, 4e6, 1e12))
-    for (measure in c(core_amount_log_density, core_amount_score)) {
+    y <- c(1e-12, 1e-3, 30, 1500, 2000, 9000, 4e6, 1e12)
+    for (rho1 in list(NULL, 0.4, -0.4)) {
       at <- function(x) {
-        core <- core_family(family, stats::setNames(exp(x[-1]), names(b)))
-        measure(core, log_y, rep(x[1], length(log_y)))
+        single_claim_terms(family, stats::setNames(exp(x[-1]), names(b)), y, exp(x[1]), rho1)
       }
       x <- log(c(2000, b))
       exact <- at(x)
@@ -83,7 +94,7 @@ test_that("counts agree with stats from tiny means to counts in the thousands", 
     case <- cases[cases$size == size, ]
     core <- core_family(if (is.finite(size)) "negbin" else "poisson", c(size = size))
     expect_close(
-      core_count_log_probability(core, case$n, log(case$mean))[, 1],
+      core_count_log_probability(core, case$n, log(case$mean)),
       stats::dnbinom(case$n, size, mu = case$mean, log = TRUE), 1e-10, 1
     )
     # pnbinom() underflows beyond this, so the upper tails there are summed from dnbinom().
@@ -96,27 +107,15 @@ test_that("counts agree with stats from tiny means to counts in the thousands", 
       positive <- stats::pnbinom(0, size, mu = mean, lower.tail = FALSE, log.p = TRUE)
       peer_score(0, c(above(terms), above(terms[-1])) - positive)
     }, case$n, case$mean))
-    expect_close_scores(core_count_steps(core, case$n, log(case$mean))[, 1], expected, 1e-8)
+    expect_close_scores(c(core_count_steps(core, case$n, log(case$mean))), expected, 1e-8)
   }
 })
 
 test_that("the negative binomial runs smoothly into the Poisson", {
   slope <- function(size) {
-    -size^2 * core_count_log_probability(core_family("negbin", c(size = size)), 3L, log(1.3))[, 3]
+    model <- single_model(c(size = size, shape = 1))
+    policy <- score_portfolio(model$blueprint, data.frame(freq = 3, sev = I(list(1:3))))
+    -size^2 * policy_terms(model, policy, TRUE)[, term_columns(model_parameters(model))[3L]]
   }
   expect_close(vapply(c(1e7, 1e9, 1e12), slope, 0), rep(((3 - 1.3)^2 - 3) / 2, 3), 1e-4)
-})
-
-test_that("t scores agree with stats, and do not overflow", {
-  z <- c(-30, -8, -1, -1e-10, 0, 1e-5, 0.4, 2.5, 20)
-  for (df in c(2, 4.5, 30, 1000)) {
-    stretched <- core_student_score(z, df, FALSE)[, 1]
-    expected <- peer_score(stats::pnorm(z, log.p = TRUE), stats::pnorm(-z, log.p = TRUE), df)
-    expect_close(stretched, asinh(expected), 1e-10, floor = 1)
-    expect_close(core_student_score(stretched, df, TRUE)[, 1], z, 1e-11, floor = 1)
-  }
-  # The Cauchy tail is 1 / (pi t).
-  expect_close(
-    core_student_score(100, 1, FALSE)[, 1], log(2 / pi) - stats::pnorm(-100, log.p = TRUE), 1e-12
-  )
 })

@@ -98,7 +98,7 @@ test_that("functions that are no distribution are refused", {
     "inverse", "amount", density, cdf, function(p, location, ...) stats::qexp(p, location, ...)
   )
   refused("cannot be used", "amount", density, cdf, parameters = c(df = 1))
-  refused("up to three", "amount", density, cdf, parameters = c(a = 1, b = 1, c = 1, d = 1))
+  refused("distinct names", "amount", density, cdf, parameters = c(a = 1, a = 1))
   refused("must be positive", "amount", density, cdf, parameters = c(a = -1))
   refused(
     "its mean", "count", function(x, location, ...) stats::dpois(x, 2 * location, ...),
@@ -106,4 +106,63 @@ test_that("functions that are no distribution are refused", {
   )
   expect_error(single_model(c(r = 1), own_negbin), "for amounts", class = "copulaCRM_bad_argument")
   expect_output(print(own_negbin), "r (positive)", fixed = TRUE)
+})
+
+# Seven lognormal components: six log odds, seven spreads and seven shifts.
+twenty <- stats::setNames(c(1:6 / 10, 0.6 + 1:7 / 10, -3:3 / 4), paste0("p", 1:20))
+twenty_sum <- function(f, x, location, b, ...) {
+  weights <- proportions(exp(c(0, b[1:6])))
+  terms <- lapply(1:7, function(k) weights[k] * f(x, log(location) + b[13 + k], b[6 + k], ...))
+  Reduce(`+`, terms)
+}
+twenty_family <- function(parameters = twenty) {
+  crm_family(
+    "seven lognormals", "amount",
+    function(x, location, ..., log) {
+      density <- twenty_sum(stats::dlnorm, x, location, c(...))
+      if (log) log(density) else density
+    },
+    function(q, location, ..., lower.tail, log.p) { # nolint: object_name_linter.
+      tail <- twenty_sum(stats::plnorm, q, location, c(...), lower.tail)
+      if (log.p) log(tail) else tail
+    },
+    parameters = parameters, domain = rep(c("real", "positive", "real"), c(6, 7, 7))
+  )
+}
+
+test_that("a family may have 20 parameters, each with its slope in every kind of block", {
+  policies <- data.frame(
+    freq = c(0, 1, 2, 2, 1), sev = I(list(NULL, 700, c(90, 4000), c(5000, 300), 900)),
+    cap = c(Inf, Inf, Inf, 5000, Inf), floor = c(200, 0, 0, 0, 200)
+  )
+  portfolio <- read_portfolio(
+    list(freq = freq ~ 1, sev = sev ~ 1), policies,
+    columns = list(censored_at = quote(cap), truncated_at = quote(floor))
+  )
+  spec <- new_spec("negbin", twenty_family())
+  kinds <- vapply(likelihood_data(portfolio, spec)$blocks, `[[`, "", "kind")
+  expect_setequal(kinds, c("counts", "complete", "capped", "truncated"))
+  expect_exact_gradient(portfolio, spec, c(0.1, 7, 2, twenty, 0.3, 0.4))
+  model <- single_model(twenty, twenty_family())
+  expect_close(
+    crm_density(model, 1, 700), dpois(1, 1.3) * twenty_sum(dlnorm, 700, 2000, twenty), 1e-12
+  )
+  means <- twenty_sum(function(x, mean, sd) exp(mean + sd^2 / 2), 0, 2000, twenty)
+  expect_close(predict(model), 1.3 * means, 1e-8)
+  expect_error(twenty_family(c(twenty, p21 = 1)), "up to 20", class = "copulaCRM_bad_argument")
+})
+
+test_that("a count family of many parameters has exact slopes under truncation", {
+  size <- function(a, b, c, d) a + b * c / d
+  family <- crm_family(
+    "negative binomial in four parts", "count",
+    function(x, mean, a, b, c, d, ...) stats::dnbinom(x, size(a, b, c, d), mu = mean, ...),
+    function(q, mean, a, b, c, d, ...) stats::pnbinom(q, size(a, b, c, d), mu = mean, ...),
+    parameters = c(a = 1, b = 2, c = 1.5, d = 3)
+  )
+  policies <- data.frame(freq = c(0, 2, 1), sev = I(list(NULL, c(400, 4000), 900)))
+  portfolio <- read_portfolio(
+    list(freq = freq ~ 1, sev = sev ~ 1), policies, columns = list(truncated_at = 200)
+  )
+  expect_exact_gradient(portfolio, new_spec(family), c(0.1, 7, family$values, 0.8, 0.3, 0.4))
 })

@@ -5,21 +5,21 @@ namespace crm::aggregate {
 AmountMap::AmountMap(const AmountFamily& family)
     : family_(family), has_mean_(family.tail_index() > 1) {
   if (family.is_scale_family() && family.is_thread_safe()) {
-    standard_log_amount_.emplace([&family](double z) { return Dual(family.log_quantile(z, 0)); },
-                                 -11, 11, 33);
+    const auto exact = [&](std::vector<double> z) {
+      return family.log_quantiles_at(std::move(z), 0);
+    };
+    standard_log_amount_ = PreciseTable::even(exact, 1, {-11, 11}, 33);
   }
 }
 
 std::vector<double> AmountMap::log_amounts(const std::vector<double>& scores,
                                            const std::vector<double>& log_locations) const {
   std::vector<double> result(scores.size());
-  if (!standard_log_amount_) {
-    family_.log_quantiles(scores.size(), scores.data(), log_locations.data(), result.data());
-    return result;
-  }
   for (std::size_t i = 0; i < scores.size(); ++i) {
-    result[i] = log_locations[i] + (*standard_log_amount_)(scores[i]).value;
+    result[i] = log_locations[i] + standard_log_amount_.find(scores[i]);
   }
+  family_.fill_log_quantiles(
+      scores.size(), scores.data(), [&](std::size_t i) { return log_locations[i]; }, result.data());
   return result;
 }
 
@@ -32,8 +32,8 @@ std::vector<double> AmountMap::scores(const std::vector<double>& amounts,
     log_amounts.push_back(std::isinf(result.back()) ? log_location : result.back());
   }
   const std::vector<double> log_locations(amounts.size(), log_location);
-  std::vector<Dual> scores(amounts.size());
-  family_.scores(amounts.size(), log_amounts.data(), log_locations.data(), scores.data());
+  const Jets scores =
+      family_.scores(amounts.size(), log_amounts.data(), log_locations.data(), false);
   for (std::size_t i = 0; i < amounts.size(); ++i) {
     if (!std::isinf(result[i])) result[i] = scores[i].value;
   }

@@ -2,12 +2,11 @@
 #ifndef COPULACRM_CORE_AGGREGATE_CLAIM_LAW_H_
 #define COPULACRM_CORE_AGGREGATE_CLAIM_LAW_H_
 
-#include <optional>
 #include <vector>
 
 #include "core/cover.h"
 #include "core/margins/amount_family.h"
-#include "core/numeric/smooth_table.h"
+#include "core/numeric/table.h"
 
 namespace crm::aggregate {
 
@@ -25,7 +24,7 @@ class AmountMap {
  private:
   const AmountFamily& family_;
   bool has_mean_;
-  std::optional<SmoothTable> standard_log_amount_;
+  PreciseTable standard_log_amount_;  // Empty unless it is a built-in scale family.
 };
 
 // Where a cover's claim_loss() is flat, which gives the loss an atom.

@@ -1,6 +1,7 @@
 #include "core/aggregate/count_weights.h"
 
 #include <algorithm>
+#include <stdexcept>
 
 namespace crm::aggregate {
 namespace {
@@ -22,25 +23,15 @@ std::vector<double> copula_scores(const std::vector<double>& normal_scores,
 }  // namespace
 
 std::vector<double> count_scores(const CountFamily& family, double log_mean, double last_score) {
-  std::vector<Dual> ladder;
-  double size = 16 + 1.5 * std::exp(log_mean);
-  do {
-    if (!(size <= kMostClaims)) throw TooLarge("counts above a million");
-    ladder.resize(static_cast<std::size_t>(size));
-    family.ladder(1, static_cast<int>(ladder.size()), log_mean, ladder.data());
-    // In an exponential tail the count grows as the square of its score.
-    const double shortfall = std::pow(last_score / std::max(ladder.back().value, 1.0), 2);
-    const double next = size * std::clamp(1.2 * shortfall, 1.5, 8.0);
-    size = size < kMostClaims ? std::min<double>(next, kMostClaims) : next;
-  } while (ladder.back().value <= last_score);
-
-  std::vector<double> scores;
-  for (const Dual& score : ladder) {
-    if (std::isnan(score.value)) throw TooLarge("count probabilities that the family cannot give");
-    scores.push_back(score.value);
-    if (score.value > last_score) break;
+  try {
+    std::vector<double> scores;
+    if (std::exp(log_mean) < kMostClaims)
+      scores = CountThresholds(family, log_mean, 1, kMostClaims).up_to(last_score);
+    if (scores.empty() || scores.back() < last_score) throw TooLarge("counts above a million");
+    return scores;
+  } catch (const std::domain_error&) {
+    throw TooLarge("count probabilities that the family cannot give");
   }
-  return scores;
 }
 
 CountNodes::CountNodes(int largest_count, const Resolution& resolution) : counts_{1} {

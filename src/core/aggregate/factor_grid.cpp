@@ -45,7 +45,7 @@ QuadratureRule scale_rule(double df, double claims, const Resolution& resolution
 
 // The upper tail of a normal step of width `blur`, less the frequencies that a grid of this `step`
 // cannot carry. Lengths are in units of the smoothed step's own width.
-SmoothTable smoothed_step(double blur, double step) {
+std::function<double(double)> smoothed_step(double blur, double step) {
   const double spacing = kPi / (1.25 * kSmoothedReach);
   const double envelope = kEnvelope * step;
   std::vector<double> amplitudes;
@@ -54,14 +54,13 @@ SmoothTable smoothed_step(double blur, double step) {
     amplitudes.push_back(std::exp(-0.5 * std::pow(blur * frequency, 2)) *
                          normal_cdf((kPi / step - frequency) * envelope) / (kPi * k));
   }
-  const auto tail = [=](double distance) {
+  return [=](double distance) {
     double sum = 0.5 - distance * spacing / (2 * kPi);
     for (std::size_t k = 0; k < amplitudes.size(); ++k) {
       sum -= amplitudes[k] * std::sin(static_cast<double>(k + 1) * spacing * distance);
     }
-    return Dual(sum);
+    return sum;
   };
-  return SmoothTable(tail, 0, kSmoothedReach, static_cast<std::size_t>(3 * kSmoothedReach / step));
 }
 
 }  // namespace
@@ -70,10 +69,8 @@ FactorGrid::FactorGrid(const Copula& copula, double largest_count_mean,
                        const Resolution& resolution) {
   if (copula.is_student()) {
     student_.emplace(copula.df);
-    const auto map = [student = *student_](double z) {
-      return Dual(student.stretched_from_normal(z).value);
-    };
-    stretched_.emplace(map, -12, 12, 48);
+    const auto map = [this](double z) { return student_->stretched_from_normal(z).value; };
+    stretched_ = PreciseTable::even(at_each_point(map), 1, {-12, 12}, 48);
   }
   const double rho2 = std::max(copula.rho2, 0.0);
   const double loading = rho2 > 0 ? std::clamp(copula.rho1 / std::sqrt(rho2), -1.0, 1.0) : 0;
@@ -88,7 +85,10 @@ FactorGrid::FactorGrid(const Copula& copula, double largest_count_mean,
       std::max(plain_step, 1 / (kOversampling * std::sqrt(sharpness) * resolution.fineness));
   if (step > plain_step) {
     const double width = std::hypot(count_spread, kEnvelope * step * loading);
-    smoothed_step_ = smoothed_step(count_spread / width, step * std::abs(loading) / width);
+    const double own_step = step * std::abs(loading) / width;
+    smoothed_step_ = smoothed_step(count_spread / width, own_step);
+    smoothed_table_ = PreciseTable::even(at_each_point(smoothed_step_), 1, {0, kSmoothedReach},
+                                         static_cast<std::size_t>(3 * kSmoothedReach / own_step));
     count_spread = width;
   }
 

@@ -11,7 +11,7 @@
 #include "core/aggregate/resolution.h"
 #include "core/copula/copula.h"
 #include "core/copula/student.h"
-#include "core/numeric/smooth_table.h"
+#include "core/numeric/table.h"
 
 namespace crm::aggregate {
 
@@ -39,14 +39,19 @@ class FactorGrid {
   // step is then replaced by its part of low frequency, which has the same integral against every
   // function that the grid resolves. Probabilities may then be slightly negative.
   double count_tail(double distance) const {
-    return smoothed_step_ ? (*smoothed_step_)(distance).value : normal_cdf(-distance);
+    if (!smoothed_step_) return normal_cdf(-distance);
+    const double tail = smoothed_table_.find(distance);
+    return std::isnan(tail) ? smoothed_step_(distance) : tail;
   }
 
   // Between normal scores and the copula's own.
   double from_normal(double z) const { return student_ ? std::sinh(stretched(z)) : z; }
   double to_normal(double score) const { return student_ ? student_->to_normal(score) : score; }
   // The t copula's score, stretched as in Student.
-  double stretched(double z) const { return (*stretched_)(z).value; }
+  double stretched(double z) const {
+    const double t = stretched_.find(z);
+    return std::isnan(t) ? student_->stretched_from_normal(z).value : t;
+  }
 
   // Scores that cut the claims' range into panels on which every node's density is smooth.
   const std::vector<double>& claim_edges() const { return claim_edges_; }
@@ -55,9 +60,10 @@ class FactorGrid {
   void place_claim_edges(double spread, double smallest_scale, const Resolution& resolution);
 
   std::vector<FactorNode> nodes_;
-  std::optional<SmoothTable> smoothed_step_;
+  std::function<double(double)> smoothed_step_;
+  PreciseTable smoothed_table_;
   std::optional<Student> student_;
-  std::optional<SmoothTable> stretched_;
+  PreciseTable stretched_;
   std::vector<double> claim_edges_;
 };
 

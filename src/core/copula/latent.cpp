@@ -5,27 +5,43 @@ namespace {
 
 constexpr std::size_t kPrepared = 8;  // Policies with up to this many amounts find their t ready.
 constexpr std::size_t kPanels = 20;
-constexpr std::size_t kTableCost = kPanels * SmoothTable::kOrder;
+constexpr std::size_t kTableCost = kPanels * PreciseTable::kCallsPerPanel;
+// The normal and the stretched scores up to which the tables reach. Larger ones are rare.
+constexpr double kNormalReach = 6;
+constexpr double kStretchedReach = 4;
+
+PreciseTable tabulate(const Student& student, Dual (Student::*map)(double) const, double reach,
+                      bool pays) {
+  const auto rows = [&](const std::vector<double>& points) {
+    Jets result(points.size(), 2);
+    for (std::size_t i = 0; i < points.size(); ++i) result.set(i, (student.*map)(points[i]));
+    return result.numbers();
+  };
+  return PreciseTable::even(rows, 3, {0, reach}, pays ? kPanels : 0);
+}
 
 }  // namespace
 
 LatentScale::LatentScale(const Copula& copula, std::size_t load) : copula_(copula) {
   if (!copula.is_student()) return;
   student_ = std::make_shared<Student>(copula.df);
-  to_student_ = SmoothTable([t = *student_](double z) { return t.stretched_from_normal(z); }, 0, 6,
-                            load > kTableCost ? kPanels : 0);
+  to_student_ =
+      tabulate(*student_, &Student::stretched_from_normal, kNormalReach, load > kTableCost);
   for (std::size_t k = 1; k <= kPrepared; ++k) {
-    const Student given(copula.df + static_cast<double>(k));
-    to_normal_.emplace_back([given](double x) { return given.normal_from_stretched(x); }, 0, 4,
-                            load > 2 * kTableCost ? kPanels : 0);
+    given_.emplace_back(copula.df + static_cast<double>(k));
+    to_normal_.push_back(tabulate(given_.back(), &Student::normal_from_stretched, kStretchedReach,
+                                  load > 2 * kTableCost));
     log_constants_.push_back(exact_log_constant(k));
     load /= 8;  // Each further claim is rarer.
   }
 }
 
 Dual LatentScale::conditional_normal(double stretched, std::size_t k) const {
-  if (k <= kPrepared) return odd(to_normal_[k - 1], stretched);
-  return Student(copula_.df + static_cast<double>(k)).normal_from_stretched(stretched);
+  if (k > kPrepared)
+    return Student(copula_.df + static_cast<double>(k)).normal_from_stretched(stretched);
+  Dual z;
+  return find_odd(to_normal_[k - 1], stretched, z) ? z
+                                                   : given_[k - 1].normal_from_stretched(stretched);
 }
 
 Dual LatentScale::log_constant(std::size_t k) const {

@@ -8,15 +8,18 @@
 
 #include "core/copula/copula.h"
 #include "core/copula/student.h"
-#include "core/numeric/smooth_table.h"
+#include "core/numeric/jets.h"
+#include "core/numeric/table.h"
 
 namespace crm {
 
 // The normal score under a Gaussian copula, and the stretched t score (see Student) under a t
-// copula. Its slopes are those of the margin that it came from.
+// copula.
 struct Latent {
-  Dual score;
+  double value = 0;
+  double by_score = 0;  // Its derivative in the normal score that it came from.
   double by_df = 0;
+  const double* slopes = nullptr;  // Of that normal score, or null.
 };
 
 class LatentScale {
@@ -26,10 +29,11 @@ class LatentScale {
 
   const Copula& copula() const { return copula_; }
 
-  Latent latent(const Dual& normal_score) const {
-    if (!student_ || !std::isfinite(normal_score.value)) return {normal_score, 0};
-    const Dual stretched = odd(to_student_, normal_score.value);
-    return {chain(stretched.value, stretched.slope[0], normal_score), stretched.slope[1]};
+  Latent latent(const Jet& score) const {
+    if (!student_ || !std::isfinite(score.value)) return {score.value, 1, 0, score.slopes};
+    Dual t;
+    if (!find_odd(to_student_, score.value, t)) t = student_->stretched_from_normal(score.value);
+    return {t.value, t.slope[0], t.slope[1], score.slopes};
   }
 
   // The rest is for t copulas only.
@@ -42,21 +46,22 @@ class LatentScale {
 
  private:
   // Both maps are odd, so a table of the positive half serves.
-  static Dual odd(const SmoothTable& table, double x) {
-    Dual result = table(std::abs(x));
-    if (x < 0) {
-      result.value = -result.value;
-      result.slope[1] = -result.slope[1];
-    }
-    return result;
+  static bool find_odd(const PreciseTable& table, double x, Dual& result) {
+    std::array<double, 3> row;  // The value and Student's two slopes.
+    if (!table.find(std::abs(x), row.data())) return false;
+    const double sign = x < 0 ? -1 : 1;
+    result.value = sign * row[0];
+    result.slope = {row[1], sign * row[2], 0, 0};
+    return true;
   }
 
   Dual exact_log_constant(std::size_t k) const;
 
   Copula copula_;
   std::shared_ptr<const Student> student_;
-  SmoothTable to_student_{nullptr};
-  std::vector<SmoothTable> to_normal_;  // For k = 1, 2, ...
+  PreciseTable to_student_;
+  std::vector<Student> given_;  // With df + k degrees of freedom, for k = 1, 2, ...
+  std::vector<PreciseTable> to_normal_;
   std::vector<Dual> log_constants_;
 };
 

@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "core/design/design.h"
+#include "core/numeric/eigen.h"
+#include "core/numeric/parallel.h"
 
 namespace crm {
 

@@ -3,9 +3,6 @@
 #define COPULACRM_CORE_DESIGN_DESIGN_H_
 
 #include <cstddef>
-#include "core/numeric/eigen.h"
-
-#include "core/numeric/parallel.h"
 
 namespace crm {
 
@@ -35,10 +32,6 @@ struct DesignRows {
 
   int row(std::size_t i) const { return index != nullptr ? index[i] : static_cast<int>(i); }
 };
-
-// The sum over i < size of weights[i] left_i right_i'.
-Eigen::MatrixXd weighted_cross(const DesignRows& left, const DesignRows& right,
-                               const double* weights, std::size_t size, const Execution& execution);
 
 }  // namespace crm
 

@@ -17,26 +17,26 @@ struct Adjoints {
 
 // Adds what the term owes to rho1 and rho2 through the forms.
 void add_correlation_slopes(double rho1, const QuadraticForms& forms, const Adjoints& by,
-                            Term& term) {
+                            const Term& term) {
   const double by_explained = -by.log_sd / (2 * (1 - rho1 * rho1 * forms.ones_ones.value));
   for (int i = 0; i < 2; ++i) {
-    term.by[kByRho1 + i] += -0.5 * forms.log_determinant.slope[i] +
-                            by.form * forms.scores_scores.slope[i] +
-                            by.mean * rho1 * forms.ones_scores.slope[i] +
-                            by_explained * rho1 * rho1 * forms.ones_ones.slope[i];
+    (i == 0 ? term.by_rho1() : term.by_rho2()) +=
+        -0.5 * forms.log_determinant.slope[i] + by.form * forms.scores_scores.slope[i] +
+        by.mean * rho1 * forms.ones_scores.slope[i] +
+        by_explained * rho1 * rho1 * forms.ones_ones.slope[i];
   }
-  term.by[kByRho1] +=
+  term.by_rho1() +=
       by.mean * forms.ones_scores.value + by_explained * 2 * rho1 * forms.ones_ones.value;
 }
 
-Term gaussian_term(const Copula& copula, const KnownAmounts& amounts, const CountStep& step,
-                   double* z) {
+void add_gaussian(const Copula& copula, const KnownAmounts& amounts, const CountStep& step,
+                  double* z, const Term& term) {
   const std::size_t k = amounts.size;
   double* solved_z = z + k;
   double* solved_ones = z + 2 * k;
   double squares = 0;
   for (std::size_t j = 0; j < k; ++j) {
-    z[j] = amounts.latents[j].score.value;
+    z[j] = amounts.latents[j].value;
     squares += z[j] * z[j];
   }
   const QuadraticForms forms =
@@ -45,16 +45,13 @@ Term gaussian_term(const Copula& copula, const KnownAmounts& amounts, const Coun
   const double mean = rho1 * forms.ones_scores.value;
   const double per_sd = 1 / std::sqrt(1 - rho1 * rho1 * forms.ones_ones.value);
 
-  Term term;
   const GaussianStep given = add_gaussian_step(step, mean, per_sd, term);
   const Adjoints by{given.by_mean, given.by_log_sd, -0.5};
-  term.value += 0.5 * (squares - forms.scores_scores.value - forms.log_determinant.value);
+  term.value() += 0.5 * (squares - forms.scores_scores.value - forms.log_determinant.value);
   add_correlation_slopes(rho1, forms, by, term);
   for (std::size_t j = 0; j < k; ++j) {
-    term.add_slopes(kByAmount, z[j] - solved_z[j] + by.mean * rho1 * solved_ones[j],
-                    amounts.latents[j].score);
+    term.chain_amount(z[j] - solved_z[j] + by.mean * rho1 * solved_ones[j], amounts.latents[j]);
   }
-  return term;
 }
 
 // One end of the count's step as a normal score given the amounts. Its slopes are in the end's own
@@ -63,7 +60,7 @@ Dual student_end(const LatentScale& scale, std::size_t k, double stretched, doub
                  double mean, double sd) {
   if (std::isinf(stretched)) return stretched;
   Dual standard;  // The stretched score of (t - mean) / sd.
-  if (std::abs(stretched) - shift < 300) {
+  if (std::abs(stretched) - shift < kLargestStretched) {
     const Dual t = shifted_sinh(stretched, shift);
     const double x = (t.value - mean) / sd;
     const double slope = 1 / std::sqrt(1 + x * x);
@@ -119,9 +116,9 @@ StepGiven student_sliver(const Student& given, const Dual& log_width, const Dual
 
 StepGiven student_step(const LatentScale& scale, std::size_t k, const CountStep& step, double shift,
                        double mean, double sd) {
-  const double from = step.lower.score.value;
-  const double to = step.upper.score.value;
-  if (std::isfinite(to - from) && std::max(-from, to) - shift < 300) {
+  const double from = step.lower.value;
+  const double to = step.upper.value;
+  if (std::isfinite(to - from) && std::max(-from, to) - shift < kLargestStretched) {
     const Dual lower = shifted_sinh(from, shift);
     const Dual upper = shifted_sinh(to, shift);
     if (is_sliver((upper.value - lower.value) / sd, (upper.value - mean) / sd)) {
@@ -141,19 +138,19 @@ StepGiven student_step(const LatentScale& scale, std::size_t k, const CountStep&
           both.slope[3]};
 }
 
-Term student_term(const LatentScale& scale, const KnownAmounts& amounts, const CountStep& step,
-                  double* t) {
+void add_student(const LatentScale& scale, const KnownAmounts& amounts, const CountStep& step,
+                 double* t, const Term& term) {
   const std::size_t k = amounts.size;
   double* solved_t = t + k;
   double* solved_ones = t + 2 * k;
   double* stretch = t + 3 * k;
   double largest = 0;
   for (std::size_t j = 0; j < k; ++j) {
-    largest = std::max(largest, std::abs(amounts.latents[j].score.value));
+    largest = std::max(largest, std::abs(amounts.latents[j].value));
   }
   const double shift = overflow_shift(largest);
   for (std::size_t j = 0; j < k; ++j) {
-    const Dual score = shifted_sinh(amounts.latents[j].score.value, shift);
+    const Dual score = shifted_sinh(amounts.latents[j].value, shift);
     t[j] = score.value;
     stretch[j] = score.slope[0];
   }
@@ -171,32 +168,30 @@ Term student_term(const LatentScale& scale, const KnownAmounts& amounts, const C
   const StepGiven given = student_step(scale, k, step, shift, mean, sd);
   const Dual log_constant = scale.log_constant(k);
 
-  Term term;
-  term.value = given.value + log_constant.value -
-               0.5 * (forms.log_determinant.value + total_df * log_kernel);
+  term.value() += given.value + log_constant.value -
+                  0.5 * (forms.log_determinant.value + total_df * log_kernel);
   const Adjoints by{given.by_mean, given.by_log_sd, (given.by_log_sd - total_df) / (2 * radius)};
-  term.by[kByDf] = given.by_df + log_constant.slope[1] + by.form * shrink +
-                   0.5 * (total_df / df - log_kernel - by.log_sd / total_df);
-  term.add_slopes(kByCount, given.by_lower, step.lower);
-  term.add_slopes(kByCount, given.by_upper, step.upper);
+  term.by_df() += given.by_df + log_constant.slope[1] + by.form * shrink +
+                  0.5 * (total_df / df - log_kernel - by.log_sd / total_df);
+  term.chain_count(given.by_lower, step.lower);
+  term.chain_count(given.by_upper, step.upper);
   add_correlation_slopes(rho1, forms, by, term);
   for (std::size_t j = 0; j < k; ++j) {
-    const Dual margin = scale.student().log_density(amounts.latents[j].score.value);
+    const Dual margin = scale.student().log_density(amounts.latents[j].value);
     const double by_t = 2 * by.form * solved_t[j] + by.mean * rho1 * solved_ones[j];
-    term.value -= margin.value;
-    term.by[kByDf] -= margin.slope[1];
-    term.add_slopes(kByAmount, by_t * stretch[j] - margin.slope[0], amounts.latents[j]);
+    term.value() -= margin.value;
+    term.by_df() -= margin.slope[1];
+    term.chain_amount(by_t * stretch[j] - margin.slope[0], amounts.latents[j]);
   }
-  return term;
 }
 
 }  // namespace
 
-Term complete_term(const LatentScale& scale, const KnownAmounts& amounts, const CountStep& step,
-                   std::vector<double>& scratch) {
+void add_complete(const LatentScale& scale, const KnownAmounts& amounts, const CountStep& step,
+                  std::vector<double>& scratch, const Term& term) {
   if (scratch.size() < 4 * amounts.size) scratch.resize(4 * amounts.size);
-  return scale.copula().is_student() ? student_term(scale, amounts, step, scratch.data())
-                                     : gaussian_term(scale.copula(), amounts, step, scratch.data());
+  if (scale.copula().is_student()) return add_student(scale, amounts, step, scratch.data(), term);
+  add_gaussian(scale.copula(), amounts, step, scratch.data(), term);
 }
 
 }  // namespace crm

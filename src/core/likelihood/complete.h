@@ -22,11 +22,11 @@ struct CountStep {
   Latent upper{kInfinity};
 };
 
-// The log copula density of one or more amounts, plus the log probability of the count's step given
-// them: Lemmas 1 and 2 of the paper without the amounts' own densities. It is NaN where the
+// Adds the log copula density of one or more amounts, plus the log probability of the count's step
+// given them: Lemmas 1 and 2 of the paper without the amounts' own densities. It is NaN where the
 // correlations are not valid for the policy. `scratch` only saves allocations.
-Term complete_term(const LatentScale& scale, const KnownAmounts& amounts, const CountStep& step,
-                   std::vector<double>& scratch);
+void add_complete(const LatentScale& scale, const KnownAmounts& amounts, const CountStep& step,
+                  std::vector<double>& scratch, const Term& term);
 
 // Adds the log probability of the count's step, when its score is normal with this mean and 1 / sd,
 // and the count's slopes. Returns the other derivatives.
@@ -35,33 +35,33 @@ struct GaussianStep {
   double by_log_sd;
 };
 inline GaussianStep add_gaussian_step(const CountStep& step, double mean, double per_sd,
-                                      Term& term) {
-  const double lower = (step.lower.score.value - mean) * per_sd;
-  const double upper = (step.upper.score.value - mean) * per_sd;
+                                      const Term& term) {
+  const double lower = (step.lower.value - mean) * per_sd;
+  const double upper = (step.upper.value - mean) * per_sd;
   const NormalInterval interval = normal_interval(lower, upper);
   GaussianStep result{-(interval.by_lower + interval.by_upper) * per_sd, 0};
   if (std::isfinite(lower)) {
     result.by_log_sd -= lower * interval.by_lower;
-    term.add_slopes(kByCount, interval.by_lower * per_sd, step.lower.score);
+    term.chain_count(interval.by_lower * per_sd, step.lower);
   }
   if (std::isfinite(upper)) {
     result.by_log_sd -= upper * interval.by_upper;
-    term.add_slopes(kByCount, interval.by_upper * per_sd, step.upper.score);
+    term.chain_count(interval.by_upper * per_sd, step.upper);
   }
-  term.value += interval.log_probability;
+  term.value() += interval.log_probability;
   return result;
 }
 
-// complete_term() for one amount under the Gaussian copula, where C is 1. Most records are such.
+// add_complete() for one amount under the Gaussian copula, where C is 1. Most policies are such.
 class SingleGaussian {
  public:
   explicit SingleGaussian(double rho1)
       : rho1_(rho1), precision_(1 / (1 - rho1 * rho1)), per_sd_(std::sqrt(precision_)) {}
 
-  void add(const Dual& z, const CountStep& step, Term& term) const {
+  void add(const Latent& z, const CountStep& step, const Term& term) const {
     const GaussianStep given = add_gaussian_step(step, rho1_ * z.value, per_sd_, term);
-    term.by[kByRho1] += given.by_mean * z.value - given.by_log_sd * rho1_ * precision_;
-    term.add_slopes(kByAmount, given.by_mean * rho1_, z);
+    term.by_rho1() += given.by_mean * z.value - given.by_log_sd * rho1_ * precision_;
+    term.chain_amount(given.by_mean * rho1_, z);
   }
 
  private:
@@ -69,6 +69,9 @@ class SingleGaussian {
   double precision_;
   double per_sd_;
 };
+
+// Up to this stretched score, a t score and its square are within the range of a double.
+constexpr double kLargestStretched = 300;
 
 // t scores are divided by exp(shift) before they are squared, so that the largest stays within a
 // double. The shift is zero unless a stretched score exceeds 50.
@@ -99,7 +102,8 @@ inline Dual log_step_width(double lower, double upper) {
   return result;
 }
 
-// Whether a step of this standardised width and place counts as a sliver.
+// Whether a step of this standardised width and place counts as a sliver. The two-point Gauss rule
+// over it then errs by the fourth power of this product, which is lost in rounding.
 inline bool is_sliver(double width, double place) { return width * (1 + std::abs(place)) < 2e-3; }
 
 }  // namespace crm

@@ -4,8 +4,17 @@
 
 namespace crm {
 
+CountSteps::CountSteps(const LatentScale& scale, const Truncation& truncation, int recorded,
+                       bool slopes)
+    : scale_(scale), slopes_(slopes), recorded_(recorded) {
+  constexpr int kMostSteps = 1000000;
+  source_.emplace(truncation.family, truncation.log_mean, std::max(recorded, 1) - 1,
+                  recorded + kMostSteps);
+  extend();
+}
+
 double CountSteps::lowest_size() const {
-  const double lowest = latents_[std::isinf(latents_[0].score.value) ? 1 : 0].score.value;
+  const double lowest = latents_[std::isinf(latents_[0].value) ? 1 : 0].value;
   return std::isinf(lowest) ? 0 : std::abs(lowest);
 }
 
@@ -15,51 +24,36 @@ void CountSteps::shift_by(double shift) {
 }
 
 void CountSteps::unstretch() {
-  while (edges_.size() < latents_.size()) {
-    edges_.push_back(unstretched(latents_[edges_.size()], is_student(), shift_));
+  while (thresholds_.size() < latents_.size()) {
+    thresholds_.push_back(unstretched(latents_[thresholds_.size()], is_student(), shift_));
   }
-}
-
-Latent CountSteps::log_width(std::size_t i) const {
-  const Latent& lower = latents_[i];
-  const Latent& upper = latents_[i + 1];
-  const Dual width = log_step_width(lower.score.value, upper.score.value);
-  return {chain(width.value - shift_, width.slope[0], lower.score, width.slope[1], upper.score),
-          width.slope[0] * lower.by_df + width.slope[1] * upper.by_df};
 }
 
 bool CountSteps::extend() {
-  constexpr std::size_t kMaxSteps = 1000000;
-  if (truncation_ == nullptr) return false;
-  if (!latents_.empty() && !(latents_.back().score.value < kInfinity)) return false;
-  if (latents_.size() > kMaxSteps) {
-    exhausted_ = true;
-    return false;
-  }
-  const int known = static_cast<int>(latents_.size());
-  const int first = std::max(recorded_, 1) - 1 + known;
-  std::vector<Dual> scores(std::max(known, 8));
-  truncation_->family.ladder(first, first + static_cast<int>(scores.size()) - 1,
-                             truncation_->log_mean, scores.data());
-  for (const Dual& score : scores) {
+  if (!is_open() || (!latents_.empty() && !(latents_.back().value < kInfinity))) return false;
+  exhausted_ = !source_->has_more();
+  if (exhausted_) return false;
+  const Jets& batch = batches_.emplace_back(source_->next(slopes_));
+  for (std::size_t j = 0; j < batch.size(); ++j) {
     const std::size_t i = latents_.size();
-    latents_.push_back(scale_.latent(score));
+    latents_.push_back(scale_.latent(batch[j]));
     log_ways_.push_back(i == 0 ? 0
                                : log_ways_.back() + std::log1p(1.0 * recorded_ / unrecorded(i)));
-    if (score.value == kInfinity) break;
+    if (batch[j].value == kInfinity) break;
   }
   return true;
 }
 
 std::size_t CountSteps::step_above(double score) {
-  while (edges_.back().score.value <= score && reaches(edges_.size() - 1)) {
+  while (thresholds_.back().value <= score && reaches(thresholds_.size() - 1)) {
   }
   return known_step_above(score);
 }
 
 std::size_t CountSteps::known_step_above(double score) const {
-  const auto is_below = [score](const Latent& edge) { return edge.score.value <= score; };
-  return std::partition_point(edges_.begin() + 1, edges_.end(), is_below) - (edges_.begin() + 1);
+  const auto is_below = [score](const Latent& threshold) { return threshold.value <= score; };
+  return std::partition_point(thresholds_.begin() + 1, thresholds_.end(), is_below) -
+         (thresholds_.begin() + 1);
 }
 
 }  // namespace crm

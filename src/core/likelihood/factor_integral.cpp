@@ -4,16 +4,32 @@
 #include "core/numeric/quadrature.h"
 
 namespace crm {
+namespace {
 
-// An edge between two counts, standardised given the factor. Its smaller tail is
+constexpr double kSumDepth = 32;  // A sum leaves out terms below exp(-32) of its largest.
+constexpr double kHeadroom = 20;  // Saves rescaling a sum at each of a run of rising terms.
+// The trapezoid rule starts from this step, in standard deviations of the integrand, and halves it
+// until it has this relative error, when its own error is below the square of that.
+constexpr double kFirstStep = 0.75;
+constexpr double kCoarseError = 5e-4;
+// Counts whose steps are this many times sharper than all else, in precision, make a staircase.
+constexpr double kSteep = 50;
+// Ten Gauss-Legendre points cover this many standard deviations to full accuracy, and a step's
+// riser has ended this many from its threshold.
+constexpr double kPanelWidth = 2.5;
+constexpr double kRiserReach = 7;
+
+}  // namespace
+
+// A threshold between two counts, standardised given the factor. Its smaller tail is
 // exp(log_density) times mills, so that it can be scaled before it underflows.
-struct FactorIntegral::Edge {
+struct FactorIntegral::Threshold {
   double y = kNaN;
   double log_density = -kInfinity;
   double mills = 0;
 
-  Edge() = default;
-  explicit Edge(double standard) : y(standard) {
+  Threshold() = default;
+  explicit Threshold(double standard) : y(standard) {
     if (std::isinf(y)) return;
     log_density = normal_log_density(y);
     mills = mills_ratio(std::abs(y));
@@ -21,18 +37,18 @@ struct FactorIntegral::Edge {
 };
 
 // Adds the probability of a step given the factor, times exp(log_factor), and returns it. `upper`
-// holds the last edge that was computed.
-double FactorIntegral::add_step(std::size_t i, double w, double log_factor, Edge& upper,
+// holds the last threshold that was computed.
+double FactorIntegral::add_step(std::size_t i, double w, double log_factor, Threshold& upper,
                                 FactorSum& sum) const {
-  const double low = standard_edge(i, w);
-  const Edge lower = upper.y == low ? upper : Edge(low);
-  upper = Edge(standard_edge(i + 1, w));
+  const double low = standard_threshold(i, w);
+  const Threshold lower = upper.y == low ? upper : Threshold(low);
+  upper = Threshold(standard_threshold(i + 1, w));
   const double at_lower = std::exp(log_factor + lower.log_density);
   const double at_upper = std::exp(log_factor + upper.log_density);
   const double lower_tail = at_lower * lower.mills;
   const double upper_tail = at_upper * upper.mills;
-  add_edge_slopes(i, w, lower.y, -at_lower, sum);
-  add_edge_slopes(i + 1, w, upper.y, at_upper, sum);
+  add_threshold_slopes(i, w, lower.y, -at_lower, sum);
+  add_threshold_slopes(i + 1, w, upper.y, at_upper, sum);
   return lower.y > 0 || upper.y < 0 ? std::abs(lower_tail - upper_tail)
                                     : std::exp(log_factor) - lower_tail - upper_tail;
 }
@@ -40,30 +56,35 @@ double FactorIntegral::add_step(std::size_t i, double w, double log_factor, Edge
 // The same for a sliver. `log_factor` includes its standardised width.
 double FactorIntegral::add_sliver(std::size_t i, double w, double log_factor,
                                   FactorSum& sum) const {
-  const double low = standard_edge(i, w);
-  const double high = standard_edge(i + 1, w);
+  const double low = standard_threshold(i, w);
+  const double high = standard_threshold(i + 1, w);
   double term = 0;
   for (const double share : {0.5 - 0.5 / std::sqrt(3.0), 0.5 + 0.5 / std::sqrt(3.0)}) {
     const double y = low + share * (high - low);
     const double half = std::exp(log_factor + normal_log_density(y)) / 2;
-    add_edge_slopes(i, w, low, -y * half * (1 - share), sum);
-    add_edge_slopes(i + 1, w, high, -y * half * share, sum);
+    add_threshold_slopes(i, w, low, -y * half * (1 - share), sum);
+    add_threshold_slopes(i + 1, w, high, -y * half * share, sum);
     term += half;
   }
-  const Latent log_width = ladder_.log_width(i);
-  for (int j = 0; j < kSlopes; ++j) sum.sums[j] += term * log_width.score.slope[j];
-  sum.sums[kOfCountDf] += term * log_width.by_df;
+  const Dual log_width = steps_.log_width(i);
+  for (const int end : {0, 1})
+    chain_count(term * log_width.slope[end], steps_.stretched(i + end), sum);
   sum.sums[kOfS] -= term / load_.s;
   return term;
 }
 
-// From the derivative `by_y` in a standardised edge y to those in all that it depends on.
-void FactorIntegral::add_edge_slopes(std::size_t i, double w, double y, double by_y,
-                                     FactorSum& sum) const {
+inline void FactorIntegral::chain_count(double by, const Latent& threshold, FactorSum& sum) const {
+  for (int j = 0; j < kCountSlopesAtOnce && j < slopes_; ++j) {
+    sum.sums[kOfCountSlopes + j] += by * threshold.by_score * threshold.slopes[first_slope_ + j];
+  }
+  sum.sums[kOfCountDf] += by * threshold.by_df;
+}
+
+// From the derivative `by_y` in a standardised threshold y to those in all that it depends on.
+void FactorIntegral::add_threshold_slopes(std::size_t i, double w, double y, double by_y,
+                                          FactorSum& sum) const {
   if (by_y == 0) return;
-  const Latent& edge = ladder_.edge(i);
-  for (int j = 0; j < kSlopes; ++j) sum.sums[j] += by_y * gain_ * edge.score.slope[j];
-  sum.sums[kOfCountDf] += by_y * gain_ * edge.by_df;
+  chain_count(by_y * gain_, steps_.threshold(i), sum);
   sum.sums[kOfA] -= by_y * per_s_ * w;
   sum.sums[kOfS] -= by_y * per_s_ * y;
 }
@@ -74,37 +95,38 @@ void FactorIntegral::add_edge_slopes(std::size_t i, double w, double y, double b
 FactorSum FactorIntegral::over_counts(double w, const Dual& log_small, const Dual& log_large,
                                       double log_negligible) {
   // A binomial probability is at most 1, which bounds every count's weight.
-  const double log_ceiling = ladder_.recorded() > 0 ? -ladder_.recorded() * log_large.value : 0;
+  const double log_ceiling = steps_.recorded() > 0 ? -steps_.recorded() * log_large.value : 0;
   std::size_t i = 0;
-  if (ladder_.is_open() && log_negligible > -kInfinity) {
+  if (steps_.is_open() && log_negligible > -kInfinity) {
     const double reach = std::sqrt(2 * std::max(log_ceiling - log_negligible, 0.0));
-    if (standard_edge(1, w) < -reach) {
-      i = ladder_.known_step_above((load_.a * w - reach * load_.s) / scale_);
+    if (standard_threshold(1, w) < -reach) {
+      i = steps_.known_step_above((load_.a * w - reach * load_.s) / scale_);
     }
   }
 
   FactorSum sum;
   // A policy that shows few claims may have had few, or many that were nearly all small.
-  if (ladder_.is_open()) sum.log_envelope = log_ceiling;
-  Edge upper;
+  if (steps_.is_open()) sum.log_envelope = log_ceiling;
+  Threshold upper;
   double previous_weight = -kInfinity;
-  for (; ladder_.reaches(i); ++i) {
+  for (; steps_.reaches(i); ++i) {
     Dual log_weight = 0.0;
-    if (ladder_.is_open() && ladder_.unrecorded(i) > 0) {
-      log_weight = ladder_.log_ways(i) + ladder_.unrecorded(i) * log_small;
+    if (steps_.is_open() && steps_.unrecorded(i) > 0) {
+      log_weight = steps_.log_ways(i) + steps_.unrecorded(i) * log_small;
     }
     if (policy_.any_recorded) {
-      log_weight = log_large.value < -50 ? log_large + std::log(ladder_.unrecorded(i))
+      // 1 - (1 - p)^n is n p to the last bit when p is so small.
+      log_weight = log_large.value < -50 ? log_large + std::log(steps_.unrecorded(i))
                                          : log1m_exp(log_weight);
     }
     // The log weights are concave in the count, so once they fall they keep falling.
     const double rest = log_weight.value < previous_weight ? log_weight.value : log_ceiling;
     previous_weight = policy_.any_recorded ? -kInfinity : log_weight.value;
-    const double low = standard_edge(i, w);
-    const double high = standard_edge(i + 1, w);
-    const bool sliver = ladder_.is_student() && is_sliver(high - low, high);
+    const double low = standard_threshold(i, w);
+    const double high = standard_threshold(i + 1, w);
+    const bool sliver = steps_.is_student() && is_sliver(high - low, high);
     const double log_factor =
-        log_weight.value + (sliver ? ladder_.log_width(i).score.value + std::log(gain_) : 0);
+        log_weight.value + (sliver ? steps_.log_width(i).value + std::log(gain_) : 0);
     const double distance = std::max({low, -high, 0.0});
     const double log_bound = log_factor - 0.5 * distance * distance;
     if (!(log_bound > log_negligible)) {
@@ -112,11 +134,8 @@ FactorSum FactorIntegral::over_counts(double w, const Dual& log_small, const Dua
       if (!(rest - 0.5 * beyond * beyond > log_negligible)) break;
       continue;
     }
-    if (log_bound > sum.log_scale) {
-      // The headroom saves rescaling at each of a run of rising terms.
-      sum.rescale(log_bound + 20);
-    }
-    log_negligible = std::max(log_negligible, log_bound - 32);
+    if (log_bound > sum.log_scale) sum.rescale(log_bound + kHeadroom);
+    log_negligible = std::max(log_negligible, log_bound - kSumDepth);
     const double term = sliver ? add_sliver(i, w, log_factor - sum.log_scale, sum)
                                : add_step(i, w, log_factor - sum.log_scale, upper, sum);
     sum.mass += term;
@@ -135,14 +154,14 @@ FactorSum FactorIntegral::at(double w, double log_negligible) {
   std::array<Dual, kMaxExceedances> above;
   for (std::size_t e = 0; e < policy_.exceedances.size(); ++e) {
     const Exceedance& exceedance = policy_.exceedances[e];
-    above[e] = exceedance.amounts *
-               normal_log_cdf(-Dual::variable(standard(exceedance.point.score.value), 0));
+    above[e] =
+        exceedance.amounts * normal_log_cdf(-Dual::variable(standard(exceedance.point.value), 0));
     log_given += above[e].value;
   }
-  const bool truncated = ladder_.is_open();
+  const bool truncated = steps_.is_open();
   const double small = truncated ? standard(policy_.truncation) : 0;
   const Dual log_small = truncated ? normal_log_cdf(Dual::variable(small, 0)) : Dual();
-  const bool shows_any = ladder_.recorded() > 0 || policy_.any_recorded;
+  const bool shows_any = steps_.recorded() > 0 || policy_.any_recorded;
   const Dual log_large = shows_any ? normal_log_cdf(-Dual::variable(small, 0)) : Dual();
 
   FactorSum sum = over_counts(w, log_small, log_large, log_negligible - log_given);
@@ -160,7 +179,7 @@ FactorSum FactorIntegral::at(double w, double log_negligible) {
   };
   add_point(kOfTruncation, small, sum.sums[kOfTruncation]);
   for (std::size_t e = 0; e < policy_.exceedances.size(); ++e) {
-    add_point(kOfExceedances + e, standard(policy_.exceedances[e].point.score.value),
+    add_point(kOfExceedances + e, standard(policy_.exceedances[e].point.value),
               sum.mass * above[e].slope[0]);
   }
   return sum;
@@ -175,27 +194,28 @@ FactorSum FactorIntegral::operator()(double scale, double depth) {
     return sum;
   }
   // The factor is normal given the exact amounts. Each other amount narrows it no more than an
-  // exact one would.
+  // exact one would, and the unrecorded ones together about as much as one and a half.
   const double per_amount = std::pow(load_.r / load_.c, 2);
   const double variance = 1 / (1 + policy_.exact * per_amount);
   const double mean = variance * policy_.exact * per_amount * scale * policy_.mean / load_.r;
-  double vague = ladder_.is_open() ? 1.5 : 0;
+  double vague = steps_.is_open() ? 1.5 : 0;
   for (const Exceedance& exceedance : policy_.exceedances) vague += exceedance.amounts;
   const double smooth_precision = 1 / variance + vague * per_amount;
 
   // Start where the factor would be if the count's score were at its likeliest allowed value.
-  double count_score = std::max(load_.a * mean, scale * ladder_.edge(0).score.value);
-  if (!ladder_.is_open()) count_score = std::min(count_score, scale * ladder_.edge(1).score.value);
+  double count_score = std::max(load_.a * mean, scale * steps_.threshold(0).value);
+  if (!steps_.is_open()) count_score = std::min(count_score, scale * steps_.threshold(1).value);
   const double centre = mean + variance * load_.a * (count_score - load_.a * mean) /
                                    (load_.a * load_.a * variance + load_.s * load_.s);
 
   const double step_precision = std::pow(load_.a / load_.s, 2);
-  if (step_precision > 50 * smooth_precision) {
+  if (step_precision > kSteep * smooth_precision) {
+    // The panels allow for the curvature of a few more amounts, which a far tail can have.
     return over_steep_steps(centre, 1 / std::sqrt(smooth_precision + 6 * per_amount), depth);
   }
-  return adaptive_trapezoid<FactorSum>([this](double w, double least) { return at(w, least); },
-                                       centre, 0.75 / std::sqrt(smooth_precision + step_precision),
-                                       depth, 5e-4);
+  return adaptive_trapezoid<FactorSum>(
+      [this](double w, double least) { return at(w, least); }, centre,
+      kFirstStep / std::sqrt(smooth_precision + step_precision), depth, kCoarseError);
 }
 
 // Near rho2 = rho1^2 the factor all but fixes the count, and the integrand is a staircase. Narrow
@@ -227,13 +247,14 @@ FactorSum FactorIntegral::over_steep_steps(double centre, double smooth_sd, doub
 double FactorIntegral::panel_width(double w, double direction, double smooth_sd) {
   const double riser = load_.s / std::abs(load_.a);
   const double score = load_.a * w / scale_;
-  const std::size_t i = ladder_.step_above(score);
+  const std::size_t i = steps_.step_above(score);
   const double per_score = scale_ / std::abs(load_.a);
-  const double below = (score - ladder_.edge(i).score.value) * per_score;
+  const double below = (score - steps_.threshold(i).value) * per_score;
   const double above =
-      ladder_.reaches(i) ? (ladder_.edge(i + 1).score.value - score) * per_score : kInfinity;
-  if (std::min(below, above) < 7.5 * riser) return 2.5 * riser;
-  return std::min(2.5 * smooth_sd, (direction * load_.a > 0 ? above : below) - 7 * riser);
+      steps_.reaches(i) ? (steps_.threshold(i + 1).value - score) * per_score : kInfinity;
+  if (std::min(below, above) < (kRiserReach + 0.5) * riser) return kPanelWidth * riser;
+  return std::min(kPanelWidth * smooth_sd,
+                  (direction * load_.a > 0 ? above : below) - kRiserReach * riser);
 }
 
 }  // namespace crm

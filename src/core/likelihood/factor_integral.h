@@ -21,11 +21,15 @@ struct Loadings {
   double s = 1;
 };
 
-// The derivatives of the log integrand whose expectations the gradient needs.
+// A cap, the truncation point, and the point at which a residual is taken.
 constexpr std::size_t kMaxExceedances = 3;
+// All that a built-in count has. The integral is repeated for a family with more.
+constexpr int kCountSlopesAtOnce = 2;
+
+// The derivatives of the log integrand whose expectations the gradient needs.
 enum Expectation : std::uint8_t {
   kOfCountSlopes = 0,
-  kOfCountDf = kSlopes,
+  kOfCountDf = kCountSlopesAtOnce,
   kOfA,
   kOfS,
   kOfR,
@@ -46,28 +50,37 @@ struct FactorPolicy {
   double spread = 0;
   std::vector<Exceedance> exceedances;
   double truncation = -kInfinity;
-  // Asks for the probability of one or more recorded claims, in place of the ladder's number.
+  // Asks for the probability of one or more recorded claims, in place of the steps' number.
   bool any_recorded = false;
 };
 
 class FactorIntegral {
  public:
-  FactorIntegral(const Loadings& loadings, const FactorPolicy& policy, CountSteps& ladder)
-      : load_(loadings), policy_(policy), ladder_(ladder), per_s_(1 / loadings.s) {}
+  // Takes `slopes` of the count's slopes, from `first_slope` on.
+  FactorIntegral(const Loadings& loadings, const FactorPolicy& policy, CountSteps& steps,
+                 int first_slope, int slopes)
+      : load_(loadings),
+        policy_(policy),
+        steps_(steps),
+        first_slope_(first_slope),
+        slopes_(slopes),
+        per_s_(1 / loadings.s) {}
 
   // The joint density of the exact scores times `scale`, and of all else that the policy shows.
   // Leaves out what is below exp(-depth) of the peak.
   FactorSum operator()(double scale, double depth);
 
  private:
-  struct Edge;
+  struct Threshold;
 
-  double standard_edge(std::size_t i, double w) const {
-    return gain_ * ladder_.edge(i).score.value - load_.a * per_s_ * w;
+  double standard_threshold(std::size_t i, double w) const {
+    return gain_ * steps_.threshold(i).value - load_.a * per_s_ * w;
   }
-  double add_step(std::size_t i, double w, double log_factor, Edge& upper, FactorSum& sum) const;
+  double add_step(std::size_t i, double w, double log_factor, Threshold& upper,
+                  FactorSum& sum) const;
   double add_sliver(std::size_t i, double w, double log_factor, FactorSum& sum) const;
-  void add_edge_slopes(std::size_t i, double w, double y, double by_y, FactorSum& sum) const;
+  void add_threshold_slopes(std::size_t i, double w, double y, double by_y, FactorSum& sum) const;
+  void chain_count(double by, const Latent& threshold, FactorSum& sum) const;
   FactorSum at(double w, double log_negligible);
   FactorSum over_counts(double w, const Dual& log_small, const Dual& log_large,
                         double log_negligible);
@@ -76,7 +89,9 @@ class FactorIntegral {
 
   Loadings load_;
   const FactorPolicy& policy_;
-  CountSteps& ladder_;
+  CountSteps& steps_;
+  int first_slope_;
+  int slopes_;
   double per_s_;
   double scale_ = 1;
   double gain_ = 1;  // scale_ / s

@@ -1,29 +1,30 @@
-// A portfolio's log-likelihood with its first and second derivatives. No result depends on the
-// number of threads.
+// A block's log-likelihood with its first and second derivatives. No result depends on the number
+// of threads. Regression coefficients come in the order of the parts.
 #ifndef COPULACRM_CORE_LIKELIHOOD_LIKELIHOOD_H_
 #define COPULACRM_CORE_LIKELIHOOD_LIKELIHOOD_H_
 
-#include "core/numeric/eigen.h"
+#include <vector>
 
-#include "core/likelihood/terms.h"
+#include "core/likelihood/block.h"
 
 namespace crm {
 
-// Regression coefficients come in the order count, zero, amount.
-int regression_size(const Portfolio& portfolio);
+// The place of a part's first regression coefficient. That of kParts is their number.
+int first_coefficient(const Regressions& regressions, int part);
 
-// The weighted sum over the cells or over the records: its value, its Term::by (of which the
-// entries for linear predictors mean nothing), and its gradient in the regression coefficients.
-// The cells' sum does not depend on the amounts' or the copula's parameters.
-Eigen::VectorXd sum_cells(const Portfolio& portfolio, const Point& point,
-                          const Execution& execution);
-Eigen::VectorXd sum_records(const Portfolio& portfolio, const Point& point,
-                            const Execution& execution);
+// The weighted sum of the terms, whose entries for linear predictors mean nothing, followed by the
+// gradient in the regression coefficients.
+std::vector<double> block_sum(const Block& block, const Point& point, const Execution& execution);
+
+// The unweighted terms, as the columns of a matrix with a row for each observation. Without
+// `slopes` it has only the values.
+std::vector<double> block_terms(const Block& block, const Point& point, bool slopes,
+                                const Execution& execution);
 
 // The Hessian in the regression coefficients. Each term's exact derivatives are differenced in its
 // own linear predictors, so the number of passes does not grow with the number of columns.
-Eigen::MatrixXd regression_hessian(const Portfolio& portfolio, const Point& point, double step,
-                                   bool central, const Execution& execution);
+std::vector<double> block_hessian(const Block& block, const Point& point, double step, bool central,
+                                  const Execution& execution);
 
 }  // namespace crm
 

@@ -14,11 +14,9 @@ std::size_t position_of(const std::string& name, std::initializer_list<const cha
   return found - names.begin();
 }
 
-Term zero_term(const Dual& x) {
-  Term term;
-  term.value = x.value;
-  term.by[kByZero] = x.slope[0];
-  return term;
+void add_zero_part(double weight, const Dual& x, const Term& term) {
+  term.value() += weight * x.value;
+  term.by_predictor(kZeroPart) += weight * x.slope[0];
 }
 
 }  // namespace
@@ -39,30 +37,22 @@ Dual ZeroModel::log_linked(double eta, bool complement) const {
   return link_ == Link::kLogit ? -log1p_exp(-signed_x) : normal_log_cdf(signed_x);
 }
 
-Term ZeroModel::without_claims(const Dual& log_zero, double eta) const {
-  if (kind_ == Kind::kTruncated) return {-kInfinity, {}};
-  Term term = has_predictor() ? zero_term(log_linked(eta, true)) : Term();
-  if (kind_ == Kind::kHurdle) return term;
-  term.add(kByCount, 1, log_zero);
-  return kind_ == Kind::kPlain ? term : log_add(term, zero_term(log_linked(eta, false)));
+void ZeroModel::add_modified_zero(const Jet& log_zero, double eta, double weight,
+                                  const Term& term) const {
+  if (kind_ == Kind::kTruncated) return add_zero_part(weight, -kInfinity, term);
+  if (kind_ == Kind::kHurdle) return add_zero_part(weight, log_linked(eta, true), term);
+  // A certain zero, or else one of the family's, whose log probability has slot 1 here.
+  const Dual sum =
+      log_add(log_linked(eta, true) + Dual::variable(log_zero.value, 1), log_linked(eta, false));
+  add_zero_part(weight, sum, term);
+  if (sum.slope[1] != 0) term.add_count(weight * sum.slope[1], {0, log_zero.slopes});
 }
 
-Term ZeroModel::with_claims(const Dual& log_probability, const Dual& log_positive,
-                            double eta) const {
-  Term term = has_predictor() ? zero_term(log_linked(eta, kind_ == Kind::kInflation)) : Term();
-  term.add(kByCount, 1, rescales() ? log_probability - log_positive : log_probability);
-  return term;
-}
-
-Term log_add(const Term& x, const Term& y) {
-  if (x.value == -kInfinity) return y;
-  if (y.value == -kInfinity) return x;
-  const Dual sum = log_add(Dual::variable(x.value, 0), Dual::variable(y.value, 1));
-  Term result;
-  result.add(sum.slope[0], x);
-  result.add(sum.slope[1], y);
-  result.value = sum.value;
-  return result;
+void ZeroModel::add_with_claims(const Jet& log_probability, const Jet& log_positive, double eta,
+                                const Term& term) const {
+  term.add_count(1, log_probability);
+  if (rescales()) term.add_count(-1, log_positive);
+  if (has_predictor()) add_zero_part(1, log_linked(eta, kind_ == Kind::kInflation), term);
 }
 
 }  // namespace crm

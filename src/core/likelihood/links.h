@@ -30,17 +30,20 @@ class ZeroModel {
  public:
   explicit ZeroModel(const std::string& kind = "plain", const std::string& link = "logit");
 
-  bool is_plain() const { return kind_ == Kind::kPlain; }
   bool has_predictor() const { return kind_ == Kind::kHurdle || kind_ == Kind::kInflation; }
   bool is_truncated() const { return kind_ == Kind::kTruncated; }
-  // Whether with_claims() reads `log_positive`.
+  // Whether add_with_claims() reads `log_positive`.
   bool rescales() const { return kind_ == Kind::kHurdle || kind_ == Kind::kTruncated; }
 
-  // The model's log P(N = 0), from the family's.
-  Term without_claims(const Dual& log_zero, double eta) const;
-  // The model's log probability of some positive counts, from the family's, and the family's
+  // Adds `weight` times the model's log P(N = 0), from the family's.
+  void add_without_claims(const Jet& log_zero, double eta, double weight, const Term& term) const {
+    if (kind_ == Kind::kPlain) return term.add_count(weight, log_zero);
+    add_modified_zero(log_zero, eta, weight, term);
+  }
+  // Adds the model's log probability of some positive counts, from the family's, and the family's
   // log P(N > 0).
-  Term with_claims(const Dual& log_probability, const Dual& log_positive, double eta) const;
+  void add_with_claims(const Jet& log_probability, const Jet& log_positive, double eta,
+                       const Term& term) const;
 
  private:
   enum class Kind : std::uint8_t { kPlain, kHurdle, kInflation, kTruncated };
@@ -49,12 +52,11 @@ class ZeroModel {
   // The logarithm of the inverse link or of its complement, with slope 0 in eta.
   Dual log_linked(double eta, bool complement) const;
 
+  void add_modified_zero(const Jet& log_zero, double eta, double weight, const Term& term) const;
+
   Kind kind_;
   Link link_;
 };
-
-// log(exp(x) + exp(y)).
-Term log_add(const Term& x, const Term& y);
 
 }  // namespace crm
 

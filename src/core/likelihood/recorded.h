@@ -25,17 +25,18 @@ struct Truncation {
   double log_mean;
 };
 
-// complete_term() for a policy that has some exceedances besides its exact amounts.
-Term capped_term(const LatentScale& scale, const KnownAmounts& amounts,
-                 const std::vector<Exceedance>& exceedances, const CountStep& step);
+// add_complete() for a policy that has some exceedances besides its exact amounts.
+void add_capped(const LatentScale& scale, const KnownAmounts& amounts,
+                const std::vector<Exceedance>& exceedances, const CountStep& step,
+                const Term& term);
 
 // The same for a policy that has claims, `count` of them recorded. `count` may be zero.
-Term recorded_term(const LatentScale& scale, const KnownAmounts& amounts,
-                   const std::vector<Exceedance>& exceedances, int count,
-                   const Truncation& truncation);
+void add_recorded(const LatentScale& scale, const KnownAmounts& amounts,
+                  const std::vector<Exceedance>& exceedances, int count,
+                  const Truncation& truncation, const Term& term);
 
-// The log probability that a policy with claims has a recorded one.
-Term any_recorded_term(const LatentScale& scale, const Truncation& truncation);
+// Adds the log probability that a policy with claims has a recorded one.
+void add_any_recorded(const LatentScale& scale, const Truncation& truncation, const Term& term);
 
 }  // namespace crm
 

@@ -1,56 +1,112 @@
-// One additive piece of the log-likelihood, with its derivatives.
+// One observation's part of the log-likelihood, with its derivatives.
 #ifndef COPULACRM_CORE_LIKELIHOOD_TERM_H_
 #define COPULACRM_CORE_LIKELIHOOD_TERM_H_
 
-#include <array>
+#include <cstdint>
 
 #include "core/copula/latent.h"
 
 namespace crm {
 
-// The layout of a term's derivatives. Slope 0 of each margin is in its linear predictor once the
-// link has been applied, and until then in the logarithm of its mean or location.
-constexpr int kByCount = 0;
-constexpr int kByAmount = kSlopes;
-constexpr int kByZero = 2 * kSlopes;  // The predictor of the hurdle or inflation part.
-constexpr int kByRho1 = kByZero + 1;
-constexpr int kByRho2 = kByZero + 2;
-constexpr int kByDf = kByZero + 3;
-constexpr int kTermSlopes = kByDf + 1;
+// The linear predictors, in the order of their regression coefficients.
+enum Part : std::uint8_t { kCountPart, kZeroPart, kAmountPart, kParts };
 
-static_assert(kTermSlopes % 4 == 0, "Term::add() takes the slopes four at a time");
+// Where a term keeps its value and each derivative. R reads this through core_term_layout().
+//
+// A margin has the slopes of its Family. The first of them is in the linear predictor once the link
+// has been applied. Without any slopes of the margins, only the term's value has a meaning.
+struct Layout {
+  int count_slopes = 0;
+  int amount_slopes = 0;
 
-struct Term {
-  double value = 0;
-  alignas(16) std::array<double, kTermSlopes> by{};
-
-  // Spelt out, and read before it is written, so that the compiler can pair the operations.
-  void add_four(int first, double weight, const double* from) {
-    const std::array<double, 4> slope{from[0], from[1], from[2], from[3]};
-    double* target = by.data() + first;
-    target[0] += weight * slope[0];
-    target[1] += weight * slope[1];
-    target[2] += weight * slope[2];
-    target[3] += weight * slope[3];
-  }
-
-  // Adds `weight` times the slopes of `x`, for the margin that starts at `margin`.
-  void add_slopes(int margin, double weight, const Dual& x) {
-    add_four(margin, weight, x.slope.data());
-  }
-  void add_slopes(int margin, double weight, const Latent& x) {
-    add_slopes(margin, weight, x.score);
-    by[kByDf] += weight * x.by_df;
-  }
-  void add(int margin, double weight, const Dual& x) {
-    value += weight * x.value;
-    add_slopes(margin, weight, x);
-  }
-  void add(double weight, const Term& other) {
-    value += weight * other.value;
-    for (int i = 0; i < kTermSlopes; i += kSlopes) add_four(i, weight, other.by.data() + i);
+  static constexpr int kValue = 0;
+  static constexpr int kZero = 1;  // The predictor of the hurdle or inflation part.
+  static constexpr int kCount = 2;
+  int amount() const { return kCount + count_slopes; }
+  int rho1() const { return amount() + amount_slopes; }
+  int rho2() const { return rho1() + 1; }
+  int df() const { return rho1() + 2; }
+  int width() const { return df() + 1; }
+  int predictor(int part) const {
+    return part == kAmountPart ? amount() : (part == kCountPart ? kCount : kZero);
   }
 };
+
+// A view of one row of Terms.
+class Term {
+ public:
+  Term(double* row, Layout layout) : row_(row), layout_(layout) {}
+
+  const Layout& layout() const { return layout_; }
+  double& value() const { return row_[Layout::kValue]; }
+  double& by_predictor(Part part) const { return row_[layout_.predictor(part)]; }
+  double& by_count(int slope) const { return row_[Layout::kCount + slope]; }
+  double& by_rho1() const { return row_[layout_.rho1()]; }
+  double& by_rho2() const { return row_[layout_.rho2()]; }
+  double& by_df() const { return row_[layout_.df()]; }
+
+  // These add `weight` times a function of one margin.
+  void add_count(double weight, const Jet& x) const {
+    value() += weight * x.value;
+    add(Layout::kCount, layout_.count_slopes, weight, x.slopes);
+  }
+  void add_amount(double weight, const Jet& x) const {
+    value() += weight * x.value;
+    add(layout_.amount(), layout_.amount_slopes, weight, x.slopes);
+  }
+
+  // These add what follows from the term's derivative `by` in a latent score of one margin.
+  void chain_count(double by, const Latent& x) const {
+    add(Layout::kCount, layout_.count_slopes, by * x.by_score, x.slopes);
+    by_df() += by * x.by_df;
+  }
+  void chain_amount(double by, const Latent& x) const {
+    add(layout_.amount(), layout_.amount_slopes, by * x.by_score, x.slopes);
+    by_df() += by * x.by_df;
+  }
+
+  void add(double weight, const Term& other) const { add(0, layout_.width(), weight, other.row_); }
+
+  // Replaces the term t by log(1 + exp(t)).
+  void log1p_exp() const {
+    const Dual result = crm::log1p_exp(Dual::variable(value(), 0));
+    for (int i = 1; i < layout_.width(); ++i)
+      row_[i] = result.slope[0] == 0 ? 0 : result.slope[0] * row_[i];
+    value() = result.value;
+  }
+
+ private:
+  void add(int first, int size, double weight, const double* from) const {
+    if (from == nullptr) return;
+    for (int i = 0; i < size; ++i) row_[first + i] += weight * from[i];
+  }
+
+  double* row_;
+  Layout layout_;
+};
+
+// Some terms, which start at zero.
+class Terms {
+ public:
+  explicit Terms(Layout layout, std::size_t size = 1)
+      : layout_(layout), rows_(size, layout.width() - 1) {}
+
+  const Layout& layout() const { return layout_; }
+  Term operator[](std::size_t i) { return {rows_.row(i), layout_}; }
+  const double* row(std::size_t i) const { return rows_.row(i); }
+
+ private:
+  Layout layout_;
+  Jets rows_;
+};
+
+// The value that add(term) gives a term.
+template <typename Add>
+double value_of(const Add& add) {
+  Terms terms({});
+  add(terms[0]);
+  return terms[0].value();
+}
 
 }  // namespace crm
 

@@ -1,63 +1,55 @@
-// The distribution of a claim's amount, at given values of its shape parameters.
+// The distribution of a claim's amount. Its location is what the linear predictor models.
 #ifndef COPULACRM_CORE_MARGINS_AMOUNT_FAMILY_H_
 #define COPULACRM_CORE_MARGINS_AMOUNT_FAMILY_H_
 
-#include <cstddef>
-
-#include "core/numeric/normal.h"
+#include "core/margins/family.h"
 
 namespace crm {
 
-// The location is what the linear predictor models. Results carry slope 0 in the logarithm of the
-// location, and the other slopes in the family's parameters.
-class AmountFamily {
+class AmountFamily : public Family {
  public:
-  virtual ~AmountFamily() = default;
+  using Family::Family;
 
   // The log density of the amount (not of its logarithm).
-  virtual Dual log_density(double log_amount, double log_location) const = 0;
+  virtual Jets log_densities(std::size_t size, const double* log_amounts,
+                             const double* log_locations, bool slopes) const = 0;
   // The normal score: the standard normal quantile of the distribution function.
-  virtual Dual score(double log_amount, double log_location) const = 0;
+  virtual Jets scores(std::size_t size, const double* log_amounts, const double* log_locations,
+                      bool slopes) const = 0;
+  // The inverse of scores(): the logarithms of the amounts that have these normal scores. `out`
+  // may be `z`.
+  virtual void log_quantiles(std::size_t size, const double* z, const double* log_locations,
+                             double* out) const = 0;
   // E[Y^order] for order 1 or 2, which is infinite from tail_index() on.
   virtual double moment(int order, double location) const = 0;
-  virtual double tail_index() const { return kInfinity; }
-
+  virtual double tail_index() const = 0;
   // Whether the amount over its location has one distribution for every location.
-  virtual bool is_scale_family() const { return false; }
-  // False for a family that calls back into its host: use it on the calling thread only.
-  virtual bool is_thread_safe() const { return true; }
+  virtual bool is_scale_family() const = 0;
 
-  // The inverse of score(): the logarithm of the amount that has this normal score.
-  virtual double log_quantile(double z, double log_location) const;
-
-  // The same for many amounts at once, which a family that calls back does far faster.
-  virtual void log_densities(std::size_t size, const double* log_amounts,
-                             const double* log_locations, Dual* out) const;
-  virtual void scores(std::size_t size, const double* log_amounts, const double* log_locations,
-                      Dual* out) const;
-  virtual void log_quantiles(std::size_t size, const double* z, const double* log_locations,
-                             double* out) const;
-};
-
-// A family whose location is a scale. It need only describe x = log(amount / location).
-class ScaleFamily : public AmountFamily {
- public:
-  Dual log_density(double log_amount, double log_location) const final {
-    return standard_log_density(Dual::variable(log_amount - log_location, 0, -1)) - log_amount;
+  // Replaces each NaN of `values`, where a table had none, by map(log quantile).
+  template <typename LogLocation, typename Map = double (*)(double)>
+  void fill_log_quantiles(
+      std::size_t size, const double* z, const LogLocation& log_location, double* values,
+      Map map = [](double x) { return x; }) const {
+    std::vector<std::size_t> gaps;
+    std::vector<double> found;
+    std::vector<double> log_locations;
+    for (std::size_t i = 0; i < size; ++i) {
+      if (!std::isnan(values[i])) continue;
+      gaps.push_back(i);
+      found.push_back(z[i]);
+      log_locations.push_back(log_location(i));
+    }
+    log_quantiles(gaps.size(), found.data(), log_locations.data(), found.data());
+    for (std::size_t i = 0; i < gaps.size(); ++i) values[gaps[i]] = map(found[i]);
   }
-  Dual score(double log_amount, double log_location) const final {
-    return standard_score(Dual::variable(log_amount - log_location, 0, -1));
-  }
-  double moment(int order, double location) const final {
-    return order < tail_index() ? std::pow(location, order) * standard_moment(order) : kInfinity;
-  }
-  bool is_scale_family() const final { return true; }
 
- protected:
-  virtual Dual standard_log_density(const Dual& x) const = 0;
-  virtual Dual standard_score(const Dual& x) const = 0;
-  // E[exp(order x)], asked only below tail_index().
-  virtual double standard_moment(double order) const = 0;
+  // log_quantiles() at one location.
+  std::vector<double> log_quantiles_at(std::vector<double> z, double log_location) const {
+    const std::vector<double> log_locations(z.size(), log_location);
+    log_quantiles(z.size(), z.data(), log_locations.data(), z.data());
+    return z;
+  }
 };
 
 }  // namespace crm

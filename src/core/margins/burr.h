@@ -7,7 +7,7 @@
 
 namespace crm {
 
-class Burr : public ScaleFamily {
+class Burr : public ScaleDistribution {
  public:
   explicit Burr(const Parameters& parameters)
       : shape1_(parameters.at(0)),
@@ -40,7 +40,7 @@ class Burr : public ScaleFamily {
   Dual log_shapes_;
 };
 
-inline const bool kBurrRegistered = register_family<AmountFamily, Burr>("burr");
+inline const bool kBurrRegistered = register_amount<Burr>("burr");
 
 }  // namespace crm
 

@@ -1,45 +1,49 @@
-// The distribution of a claim count, at given values of its other parameters.
+// The distribution of a claim count. The linear predictor models the mean of the untruncated count.
 #ifndef COPULACRM_CORE_MARGINS_COUNT_FAMILY_H_
 #define COPULACRM_CORE_MARGINS_COUNT_FAMILY_H_
 
-#include <cstddef>
-
-#include "core/numeric/normal.h"
+#include "core/margins/family.h"
 
 namespace crm {
 
-// Results carry slope 0 in the logarithm of the mean of the untruncated count, and the other slopes
-// in the family's parameters.
-class CountFamily {
+// The threshold of a count n is the normal score of P(N <= n | N > 0), which for 0 is minus
+// infinity. A policy with claims has n of them when its count's score lies on the step of n: above
+// the threshold of n - 1, and at most at that of n.
+class CountFamily : public Family {
  public:
-  virtual ~CountFamily() = default;
+  using Family::Family;
 
   // log P(N = count), for the untruncated count.
-  virtual Dual log_probability(int count, double log_mean) const = 0;
+  virtual Jets log_probabilities(std::size_t size, const int* counts, const double* log_means,
+                                 bool slopes) const = 0;
   // log P(N > 0).
-  virtual Dual log_positive(double log_mean) const = 0;
-  // Writes the normal scores of P(N <= n | N > 0) for n = first, ..., last, where first >= 0. The
-  // score of 0 is minus infinity. Takes time in proportion to `last`.
-  virtual void ladder(int first, int last, double log_mean, Dual* out) const = 0;
+  virtual Jets log_positives(std::size_t size, const double* log_means, bool slopes) const = 0;
+  // Two rows a policy: the ends of the step of its count, which is 1 or more.
+  virtual Jets steps(std::size_t size, const int* counts, const double* log_means,
+                     bool slopes) const = 0;
+  // Those of the counts from `first` to `last`. Takes time in proportion to `last`.
+  virtual Jets thresholds(int first, int last, double log_mean, bool slopes) const = 0;
+};
 
-  // False for a family that calls back into its host: use it on the calling thread only.
-  virtual bool is_thread_safe() const { return true; }
+// Gives one policy's thresholds from the count `first` to `last`, in batches that double.
+class CountThresholds {
+ public:
+  CountThresholds(const CountFamily& family, double log_mean, int first, int last)
+      : family_(family), log_mean_(log_mean), first_(first), last_(last), next_(first) {}
 
-  // The same for many policies at once, which a family that calls back does far faster.
-  virtual void log_probabilities(std::size_t size, const int* counts, const double* log_means,
-                                 Dual* out) const {
-    for (std::size_t i = 0; i < size; ++i) out[i] = log_probability(counts[i], log_means[i]);
-  }
-  virtual void log_positives(std::size_t size, const double* log_means, Dual* out) const {
-    for (std::size_t i = 0; i < size; ++i) out[i] = log_positive(log_means[i]);
-  }
-  // Writes two scores a policy, those of count - 1 and count, for counts of 1 or more.
-  virtual void steps(std::size_t size, const int* counts, const double* log_means,
-                     Dual* out) const {
-    for (std::size_t i = 0; i < size; ++i) {
-      ladder(counts[i] - 1, counts[i], log_means[i], out + 2 * i);
-    }
-  }
+  bool has_more() const { return next_ <= last_; }
+  Jets next(bool slopes);
+
+  // The values that are left, up to the first that reaches `reach`. Throws std::domain_error at a
+  // NaN.
+  std::vector<double> up_to(double reach);
+
+ private:
+  const CountFamily& family_;
+  double log_mean_;
+  int first_;
+  int last_;
+  int next_;
 };
 
 }  // namespace crm

@@ -7,7 +7,7 @@
 
 namespace crm {
 
-class Gamma final : public ScaleFamily {
+class Gamma final : public ScaleDistribution {
  public:
   explicit Gamma(const Parameters& parameters)
       : shape_(parameters.at(0).value), log_shape_(log(parameters[0])), tails_(parameters[0]) {}
@@ -26,7 +26,7 @@ class Gamma final : public ScaleFamily {
   GammaTails tails_;
 };
 
-inline const bool kGammaRegistered = register_family<AmountFamily, Gamma>("gamma");
+inline const bool kGammaRegistered = register_amount<Gamma>("gamma");
 
 }  // namespace crm
 

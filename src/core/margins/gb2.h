@@ -8,7 +8,7 @@
 
 namespace crm {
 
-class Gb2 final : public ScaleFamily {
+class Gb2 final : public ScaleDistribution {
  public:
   explicit Gb2(const Parameters& parameters)
       : shape1_(parameters.at(0).value),
@@ -39,7 +39,7 @@ class Gb2 final : public ScaleFamily {
   BetaTails tails_;
 };
 
-inline const bool kGb2Registered = register_family<AmountFamily, Gb2>("gb2");
+inline const bool kGb2Registered = register_amount<Gb2>("gb2");
 
 }  // namespace crm
 

@@ -7,7 +7,7 @@
 
 namespace crm {
 
-class InverseGaussian final : public AmountFamily {
+class InverseGaussian final : public AmountDistribution {
  public:
   explicit InverseGaussian(const Parameters& parameters) : log_shape_(log(parameters.at(0))) {}
 
@@ -73,7 +73,7 @@ class InverseGaussian final : public AmountFamily {
   Dual log_shape_;
 };
 
-inline const bool kInvgaussRegistered = register_family<AmountFamily, InverseGaussian>("invgauss");
+inline const bool kInvgaussRegistered = register_amount<InverseGaussian>("invgauss");
 
 }  // namespace crm
 

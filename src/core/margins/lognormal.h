@@ -6,7 +6,7 @@
 
 namespace crm {
 
-class Lognormal final : public ScaleFamily {
+class Lognormal final : public ScaleDistribution {
  public:
   explicit Lognormal(const Parameters& parameters)
       : sdlog_(parameters.at(0)), log_constant_(-log(sdlog_) - kLogRootTwoPi) {}
@@ -29,7 +29,7 @@ class Lognormal final : public ScaleFamily {
   Dual log_constant_;
 };
 
-inline const bool kLognormalRegistered = register_family<AmountFamily, Lognormal>("lognormal");
+inline const bool kLognormalRegistered = register_amount<Lognormal>("lognormal");
 
 }  // namespace crm
 

@@ -9,10 +9,11 @@ namespace crm {
 
 class NegativeBinomial final : public PanjerCount {
  public:
-  explicit NegativeBinomial(const Parameters& parameters) : PanjerCount(1 / parameters.at(0)) {}
+  explicit NegativeBinomial(const std::vector<double>& parameters)
+      : PanjerCount(1, 1 / Dual::variable(parameters.at(0), 1)) {}
 };
 
-inline const bool kNegbinRegistered = register_family<CountFamily, NegativeBinomial>("negbin");
+inline const bool kNegbinRegistered = register_count<NegativeBinomial>("negbin");
 
 }  // namespace crm
 

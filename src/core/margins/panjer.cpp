@@ -3,13 +3,6 @@
 #include "core/numeric/special.h"
 
 namespace crm {
-namespace {
-
-// Up to this log probability, the upper tail is taken as one minus the lower and loses two digits
-// at most.
-constexpr double kLowerTailReach = -0.01;
-
-}  // namespace
 
 PanjerCount::Recursion PanjerCount::recursion(double log_mean) const {
   const Dual log_mu = Dual::variable(log_mean, 0);
@@ -33,19 +26,48 @@ Dual PanjerCount::log_probability(int count, double log_mean) const {
 }
 
 // Nearly every policy has no claims, which for a Poisson count takes one exponential.
-void PanjerCount::log_probabilities(std::size_t size, const int* counts, const double* log_means,
-                                    Dual* out) const {
+Jets PanjerCount::log_probabilities(std::size_t size, const int* counts, const double* log_means,
+                                    bool slopes) const {
+  Jets result(size, slope_count(slopes));
   for (std::size_t i = 0; i < size; ++i) {
     if (counts[i] == 0 && dispersion_.value == 0) {
       const double mean = std::exp(log_means[i]);
-      out[i] = Dual::variable(-mean, 0, -mean);
+      result.set(i, Dual::variable(-mean, 0, -mean));
     } else {
-      out[i] = log_probability(counts[i], log_means[i]);
+      result.set(i, log_probability(counts[i], log_means[i]));
     }
   }
+  return result;
+}
+
+Jets PanjerCount::log_positives(std::size_t size, const double* log_means, bool slopes) const {
+  Jets result(size, slope_count(slopes));
+  for (std::size_t i = 0; i < size; ++i) result.set(i, log_positive(log_means[i]));
+  return result;
+}
+
+Jets PanjerCount::steps(std::size_t size, const int* counts, const double* log_means,
+                        bool slopes) const {
+  Jets result(2 * size, slope_count(slopes));
+  std::array<Dual, 2> ends;
+  for (std::size_t i = 0; i < size; ++i) {
+    write_thresholds(counts[i] - 1, counts[i], log_means[i], ends.data());
+    result.set(2 * i, ends[0]);
+    result.set(2 * i + 1, ends[1]);
+  }
+  return result;
+}
+
+Jets PanjerCount::thresholds(int first, int last, double log_mean, bool slopes) const {
+  std::vector<Dual> values(last - first + 1);
+  write_thresholds(first, last, log_mean, values.data());
+  Jets result(values.size(), slope_count(slopes));
+  for (std::size_t i = 0; i < values.size(); ++i) result.set(i, values[i]);
+  return result;
 }
 
 Dual PanjerCount::log_positive(double log_mean) const {
+  // P(N > 0) is then the mean to the last bit, and about to underflow.
   if (log_mean < -600) return Dual::variable(log_mean, 0);
   return log1m_exp(-recursion(log_mean).hazard);
 }
@@ -68,7 +90,7 @@ Dual PanjerCount::log_above(int count, double log_mean, const Dual& log_at) cons
 
 // Sums the probabilities upwards from 1 while the lower tail is the accurate one, and then
 // downwards from the far end.
-void PanjerCount::ladder(int first, int last, double log_mean, Dual* out) const {
+void PanjerCount::write_thresholds(int first, int last, double log_mean, Dual* out) const {
   const Recursion terms = recursion(log_mean);
   const Dual log_total = log_positive(log_mean);
   if (first == 0) out[0] = -kInfinity;
@@ -79,7 +101,7 @@ void PanjerCount::ladder(int first, int last, double log_mean, Dual* out) const 
     log_at += n == 1 ? terms.log_rate : terms.log_rate + log(growth(n));
     if (n < turn) {
       log_below = log_add(log_below, log_at);
-      if (log_below.value > kLowerTailReach) turn = n;
+      if (log_below.value > kLogNearlyOne) turn = n;
     }
     if (n >= first) out[n - first] = n < turn ? normal_score({log_below, false}) : log_at;
   }

@@ -9,13 +9,14 @@ namespace crm {
 
 class PanjerCount : public CountFamily {
  public:
-  explicit PanjerCount(const Dual& dispersion) : dispersion_(dispersion) {}
+  PanjerCount(std::size_t parameters, const Dual& dispersion)
+      : CountFamily(parameters), dispersion_(dispersion) {}
 
-  Dual log_probability(int count, double log_mean) const final;
-  Dual log_positive(double log_mean) const final;
-  void ladder(int first, int last, double log_mean, Dual* out) const final;
-  void log_probabilities(std::size_t size, const int* counts, const double* log_means,
-                         Dual* out) const final;
+  Jets log_probabilities(std::size_t size, const int* counts, const double* log_means,
+                         bool slopes) const final;
+  Jets log_positives(std::size_t size, const double* log_means, bool slopes) const final;
+  Jets steps(std::size_t size, const int* counts, const double* log_means, bool slopes) const final;
+  Jets thresholds(int first, int last, double log_mean, bool slopes) const final;
 
  private:
   // P(N = 0) is exp(-hazard), and P(N = n) / P(N = n - 1) is exp(log_rate) growth(n).
@@ -26,6 +27,9 @@ class PanjerCount : public CountFamily {
 
   Recursion recursion(double log_mean) const;
   Dual growth(int count) const { return (1 + dispersion_ * (count - 1.0)) / count; }
+  Dual log_probability(int count, double log_mean) const;
+  Dual log_positive(double log_mean) const;
+  void write_thresholds(int first, int last, double log_mean, Dual* out) const;
   Dual log_above(int count, double log_mean, const Dual& log_at) const;
 
   Dual dispersion_;

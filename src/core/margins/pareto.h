@@ -11,7 +11,7 @@ class Pareto final : public Burr {
   explicit Pareto(const Parameters& parameters) : Burr({parameters.at(0), 1.0}) {}
 };
 
-inline const bool kParetoRegistered = register_family<AmountFamily, Pareto>("pareto");
+inline const bool kParetoRegistered = register_amount<Pareto>("pareto");
 
 }  // namespace crm
 

@@ -9,10 +9,10 @@ namespace crm {
 
 class Poisson final : public PanjerCount {
  public:
-  explicit Poisson(const Parameters& /*parameters*/) : PanjerCount(0.0) {}
+  explicit Poisson(const std::vector<double>& /*parameters*/) : PanjerCount(0, 0.0) {}
 };
 
-inline const bool kPoissonRegistered = register_family<CountFamily, Poisson>("poisson");
+inline const bool kPoissonRegistered = register_count<Poisson>("poisson");
 
 }  // namespace crm
 

@@ -8,23 +8,18 @@
 #include <string>
 #include <vector>
 
-#include "core/margins/amount_family.h"
+#include "core/margins/amount_distribution.h"
 #include "core/margins/count_family.h"
 
 namespace crm {
 
-// A family's parameters in the order of its R entry, each a variable in its own slope.
-using Parameters = std::vector<Dual>;
-
-// Both throw std::invalid_argument for an unknown name.
-std::shared_ptr<const AmountFamily> make_amount_family(const std::string& name,
-                                                       const std::vector<double>& parameters);
-std::shared_ptr<const CountFamily> make_count_family(const std::string& name,
-                                                     const std::vector<double>& parameters);
+// `Kind` is AmountFamily or CountFamily. Throws std::invalid_argument for an unknown name.
+template <typename Kind>
+std::shared_ptr<const Kind> make_family(const std::string& name, const std::vector<double>& values);
 
 template <typename Kind>
 using Registry =
-    std::map<std::string, std::function<std::shared_ptr<const Kind>(const Parameters&)>>;
+    std::map<std::string, std::function<std::shared_ptr<const Kind>(const std::vector<double>&)>>;
 
 template <typename Kind>
 Registry<Kind>& registry() {
@@ -32,10 +27,21 @@ Registry<Kind>& registry() {
   return families;
 }
 
-// A family's header ends by calling this, and registry.cpp includes the header.
-template <typename Kind, typename Family>
-bool register_family(const char* name) {
-  registry<Kind>()[name] = [](const Parameters& given) { return std::make_shared<Family>(given); };
+// A family's header ends by calling one of these, and registry.cpp includes the header.
+template <typename Distribution>
+bool register_amount(const char* name) {
+  registry<AmountFamily>()[name] = [](const std::vector<double>& values) {
+    return family_of([](const Parameters& at) { return std::make_unique<Distribution>(at); },
+                     values);
+  };
+  return true;
+}
+
+template <typename Count>
+bool register_count(const char* name) {
+  registry<CountFamily>()[name] = [](const auto& values) {
+    return std::make_shared<Count>(values);
+  };
   return true;
 }
 

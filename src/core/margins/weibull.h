@@ -7,7 +7,7 @@
 
 namespace crm {
 
-class Weibull final : public ScaleFamily {
+class Weibull final : public ScaleDistribution {
  public:
   explicit Weibull(const Parameters& parameters)
       : shape_(parameters.at(0)), log_shape_(log(shape_)) {}
@@ -28,7 +28,7 @@ class Weibull final : public ScaleFamily {
   Dual log_shape_;
 };
 
-inline const bool kWeibullRegistered = register_family<AmountFamily, Weibull>("weibull");
+inline const bool kWeibullRegistered = register_amount<Weibull>("weibull");
 
 }  // namespace crm
 

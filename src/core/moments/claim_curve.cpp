@@ -17,24 +17,21 @@ constexpr double kNeverScore = 39;
 constexpr double kLogHuge = 700;
 
 // The normal scores at which a table's first panels meet, on one side of zero.
-std::vector<double> outward_scores(const PiecewisePolynomial::Function& log_quantiles, double sign,
-                                   double last) {
-  NodeValues scores = {1, 2, 4, 6, 8, 12, 16, 24, 36, 64, 128, 256, 512, 1024, 4096, kLastScore};
-  const auto wanted = std::lower_bound(scores.begin(), scores.end() - 1, last) + 1;
-  std::fill(wanted, scores.end(), *(wanted - 1));
+std::vector<double> outward_scores(const TableFunction& log_quantiles, double sign, double last) {
+  std::vector<double> scores = {1,  2,  4,   6,   8,   12,   16,   24,
+                                36, 64, 128, 256, 512, 1024, 4096, kLastScore};
+  scores.erase(std::lower_bound(scores.begin(), scores.end() - 1, last) + 1, scores.end());
   for (double& score : scores) score *= sign;
-  const NodeValues values = log_quantiles(scores);
-  std::vector<double> result;
-  for (int i = 0; i < wanted - scores.begin() && std::isfinite(values[i]); ++i) {
-    result.push_back(scores[i]);
-  }
-  return result;
+  const std::vector<double> values = log_quantiles(scores);
+  const auto is_finite = [](double x) { return std::isfinite(x); };
+  scores.resize(std::find_if_not(values.begin(), values.end(), is_finite) - values.begin());
+  return scores;
 }
 
 }  // namespace
 
-PiecewisePolynomial log_amount_table(const PiecewisePolynomial::Function& log_quantiles,
-                                     const LatentAxis& axis, double tail_index, int order) {
+MomentTable log_amount_table(const TableFunction& log_quantiles, const LatentAxis& axis,
+                             double tail_index, int order) {
   // Under a power tail the integrand of a moment falls as exp(-(1 - order / index) z^2 / 2).
   double last = kUsualScore;
   for (int k = 1; k <= order && k < tail_index; ++k) {
@@ -48,32 +45,28 @@ PiecewisePolynomial log_amount_table(const PiecewisePolynomial::Function& log_qu
   breaks.insert(breaks.end(), upper.begin(), upper.end());
   for (double& score : breaks) score = axis.from_normal(score);
 
-  const auto by_latent = [&](NodeValues points) {
+  const auto by_latent = [&](std::vector<double> points) {
     for (double& point : points) point = axis.to_normal(point);
     return log_quantiles(points);
   };
-  const auto excess = [&](const PiecewisePolynomial::Panel& panel) {
+  const auto excess = [&](Interval range, const MomentPolynomial& polynomial, const NodeValues&) {
     // Quantiles are found less precisely far out, where they also matter less.
-    const double z = axis.to_normal(panel.range.middle());
-    const double size = 1 + z * z + std::abs(panel.polynomial(0));
-    return panel.polynomial.error() / (kTableTolerance * size * (z < -8 ? 1e6 : 1));
+    const double z = axis.to_normal(range.middle());
+    const double size = 1 + z * z + std::abs(polynomial(0));
+    return polynomial.error() / (kTableTolerance * size * (z < -8 ? 1e6 : 1));
   };
-  return {by_latent, breaks, excess, kMostSplits};
+  return MomentTable::adaptive(by_latent, breaks, excess, kMostSplits);
 }
 
-PiecewisePolynomial log_amount_table(const AmountFamily& family, double log_location,
-                                     const LatentAxis& axis, int order) {
-  NodeValues log_locations;
-  log_locations.fill(log_location);
-  const auto log_quantiles = [&](const NodeValues& scores) {
-    NodeValues result;
-    family.log_quantiles(scores.size(), scores.data(), log_locations.data(), result.data());
-    return result;
+MomentTable log_amount_table(const AmountFamily& family, double log_location,
+                             const LatentAxis& axis, int order) {
+  const auto log_quantiles = [&](std::vector<double> z) {
+    return family.log_quantiles_at(std::move(z), log_location);
   };
   return log_amount_table(log_quantiles, axis, family.tail_index(), order);
 }
 
-ClaimCurve::ClaimCurve(const PiecewisePolynomial& log_amounts, double shift, const Cover& cover,
+ClaimCurve::ClaimCurve(const MomentTable& log_amounts, double shift, const Cover& cover,
                        const LatentAxis& axis)
     : log_amounts_(log_amounts),
       shift_(shift),

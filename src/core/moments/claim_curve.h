@@ -7,26 +7,32 @@
 #include "core/cover.h"
 #include "core/margins/amount_family.h"
 #include "core/moments/latent_law.h"
-#include "core/numeric/chebyshev.h"
+#include "core/numeric/table.h"
 
 namespace crm {
+
+// The moments need many digits over wide ranges, which a high order gives on few panels.
+constexpr int kChebyshevOrder = 16;
+using MomentTable = Table<kChebyshevOrder>;
+using MomentPolynomial = MomentTable::Polynomial;
+using NodeValues = MomentPolynomial::Values;
 
 // How far below its peak, in logarithms, an integrand stops counting.
 constexpr double kLogDepth = 36;
 
 // The log amount by latent variable, far enough out for the moments up to `order`. The function
 // takes normal scores. The table ends early where it gives no finite values.
-PiecewisePolynomial log_amount_table(const PiecewisePolynomial::Function& log_quantiles,
-                                     const LatentAxis& axis, double tail_index, int order);
-PiecewisePolynomial log_amount_table(const AmountFamily& family, double log_location,
-                                     const LatentAxis& axis, int order);
+MomentTable log_amount_table(const TableFunction& log_quantiles, const LatentAxis& axis,
+                             double tail_index, int order);
+MomentTable log_amount_table(const AmountFamily& family, double log_location,
+                             const LatentAxis& axis, int order);
 
 // The loss L of one claim under a cover's per-claim terms. It calls no family, so any thread may
 // use it. The table and the axis must outlive it.
 class ClaimCurve {
  public:
   // The claim's log amount is the table's plus `shift`.
-  ClaimCurve(const PiecewisePolynomial& log_amounts, double shift, const Cover& cover,
+  ClaimCurve(const MomentTable& log_amounts, double shift, const Cover& cover,
              const LatentAxis& axis);
 
   const LatentAxis& axis() const { return axis_; }
@@ -52,7 +58,7 @@ class ClaimCurve {
   template <typename LogValue>
   double log_expectation(const LatentLaw& law, const LogValue& log_value) const;
 
-  const PiecewisePolynomial& log_amounts_;
+  const MomentTable& log_amounts_;
   double shift_;
   Cover cover_;
   double log_share_;  // Of the amount that is lost, when the cover has no per-claim terms.

@@ -148,7 +148,7 @@ class Solver {
   }
 
   LadderSum sums_at(const Cover& cover, double log_location, const Execution& execution) {
-    PiecewisePolynomial own;
+    MomentTable own;
     if (!is_scale_) own = log_amount_table(*model_.amount, log_location, axis_, request_.order);
     const ClaimCurve curve(is_scale_ ? standard_ : own, is_scale_ ? log_location : 0, cover, axis_);
     if (curve.is_zero()) {
@@ -174,7 +174,7 @@ class Solver {
   const MomentRequest& request_;
   LatentAxis axis_;
   bool is_scale_;
-  PiecewisePolynomial standard_;  // A scale family's log amounts at location 1.
+  MomentTable standard_;  // A scale family's log amounts at location 1.
   std::vector<Quantities> quantities_;
   std::vector<double> factors_;
   std::mutex error_lock_;

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "core/numeric/chebyshev.h"
+#include "core/moments/claim_curve.h"
 
 namespace crm {
 namespace {
@@ -19,7 +19,7 @@ constexpr double kWidestLocations = 4;
 constexpr std::size_t kSlice = 8192;
 
 using Axis = double TablePoint::*;
-using Interpolants = std::array<Interpolant, kQuantities>;
+using Interpolants = std::array<MomentPolynomial, kQuantities>;
 
 struct Patch {
   TablePoint* first;
@@ -72,14 +72,14 @@ Interpolants interpolate(const Source& quantities_at) {
   for (int q = 0; q < kQuantities; ++q) {
     NodeValues values;
     for (int i = 0; i < kChebyshevOrder; ++i) values[i] = quantities_at(i)[q];
-    result[q] = Interpolant(values);
+    result[q] = MomentPolynomial(values);
   }
   return result;
 }
 
 bool is_resolved(const Interpolants& interpolants) {
   return std::all_of(interpolants.begin(), interpolants.end(),
-                     [](const Interpolant& one) { return one.error() <= kTolerance; });
+                     [](const MomentPolynomial& one) { return one.error() <= kTolerance; });
 }
 
 Quantities evaluate(const Interpolants& interpolants, double t) {
@@ -102,7 +102,7 @@ class LocationSums {
     if (!few.empty()) return fill_each(few, execution);
     const Interval means = patch.range(&TablePoint::log_mean);
     if (means.upper - means.lower <= kWidestMeans) {
-      const NodeValues nodes = means.nodes();
+      const NodeValues nodes = MomentPolynomial::nodes(means);
       std::vector<Row> rows(nodes.size());
       parallel_for(nodes.size(), execution, [&](std::size_t i) { rows[i] = row_at(nodes[i]); });
       if (!std::all_of(rows.begin(), rows.end(), is_smooth)) return false;
@@ -163,7 +163,7 @@ class LocationSums {
 
   Quantities blend(const std::vector<Interpolants>& by_mean, double t, double log_location) const {
     if (by_mean.size() == 1) return evaluate(by_mean[0], t);
-    const NodeValues weights = lagrange_weights(locations_.position(log_location));
+    const NodeValues weights = MomentPolynomial::weights(locations_.position(log_location));
     Quantities result{};
     for (int j = 0; j < kChebyshevOrder; ++j) {
       for (int q = 0; q < kQuantities; ++q) result[q] += weights[j] * by_mean[j][q](t);
@@ -190,7 +190,7 @@ void fill_patch(const Patch& patch, const CountFamily& family,
   }
   const Interval locations = patch.range(&TablePoint::log_location);
   if (locations.upper - locations.lower <= kWidestLocations) {
-    const NodeValues nodes = locations.nodes();
+    const NodeValues nodes = MomentPolynomial::nodes(locations);
     std::vector<LadderSum> sums(nodes.size());
     parallel_tasks(nodes.size(), execution, [&](std::size_t i, const Execution& inner) {
       sums[i] = at_location(nodes[i], inner);
@@ -205,22 +205,12 @@ void fill_patch(const Patch& patch, const CountFamily& family,
 }  // namespace
 
 std::vector<double> count_ladder(const CountFamily& family, double log_mean, double reach) {
-  std::vector<double> ladder = {-kInfinity};
-  std::vector<Dual> scores;
-  const double mean = std::exp(log_mean);
-  for (double last = 12 + mean + 12 * std::sqrt(mean); !(ladder.back() >= reach); last *= 2) {
-    if (ladder.size() > kLongestLadder || mean > kLongestLadder) {
-      throw std::length_error("the claim counts reach too far");
-    }
-    const int first = static_cast<int>(ladder.size());
-    scores.resize(static_cast<int>(std::min<double>(last, kLongestLadder)) - first + 1);
-    family.ladder(first, first + static_cast<int>(scores.size()) - 1, log_mean, scores.data());
-    for (std::size_t i = 0; i < scores.size() && !(ladder.back() >= reach); ++i) {
-      if (std::isnan(scores[i].value)) throw std::domain_error("a count has no probability");
-      ladder.push_back(scores[i].value);
-    }
-  }
-  return ladder;
+  std::vector<double> thresholds;
+  if (std::exp(log_mean) < kLongestLadder)
+    thresholds = CountThresholds(family, log_mean, 0, kLongestLadder).up_to(reach);
+  if (thresholds.empty() || thresholds.back() < reach)
+    throw std::length_error("the claim counts reach too far");
+  return thresholds;
 }
 
 void fill_points(std::vector<TablePoint>& points, const CountFamily& family,

@@ -23,12 +23,9 @@ class RankCovariance {
  private:
   // A rank is a claim from the uniform distribution.
   static ScoreTail rank_tail(double correlation, double df) {
-    const auto log_ranks = [](NodeValues scores) {
-      for (double& score : scores) score = normal_log_cdf(score);
-      return scores;
-    };
+    const auto log_ranks = at_each_point([](double z) { return normal_log_cdf(z); });
     const LatentAxis axis(df);
-    const PiecewisePolynomial table = log_amount_table(log_ranks, axis, kInfinity, 1);
+    const MomentTable table = log_amount_table(log_ranks, axis, kInfinity, 1);
     return moment_tail(ClaimCurve(table, 0, Cover(), axis), 1, correlation);
   }
 

@@ -32,7 +32,8 @@ std::vector<double> graded_breaks(Interval range, double ratio) {
   return breaks;
 }
 
-double peak_log_density(const NodeValues& scores, const NodeValues& log_means) {
+template <typename Values>
+double peak_log_density(const Values& scores, const Values& log_means) {
   double peak = -kInfinity;
   for (int i = 0; i < kChebyshevOrder; ++i) {
     peak = std::max(peak, log_means[i] + normal_log_density(scores[i]));
@@ -48,9 +49,8 @@ ScoreTail::ScoreTail(const std::function<double(const LatentLaw&)>& log_mean,
   const LatentLaw margin(axis);
   const bool constant = rho1 == 0 && !axis.is_student();
   const double unconditional = constant ? log_mean(margin) : 0;
-  const auto log_means = [&](const NodeValues& scores) {
-    NodeValues result;
-    result.fill(unconditional);
+  const auto log_means = [&](const std::vector<double>& scores) {
+    std::vector<double> result(scores.size(), unconditional);
     parallel_for(constant ? 0 : scores.size(), execution, [&](std::size_t i) {
       result[i] = log_mean(margin.given(axis.from_normal(scores[i]), rho1));
     });
@@ -58,37 +58,37 @@ ScoreTail::ScoreTail(const std::function<double(const LatentLaw&)>& log_mean,
     return result;
   };
   // A panel that holds little may be less precise, but not so wrong that it seems to hold more.
-  const auto excess = [this](const PiecewisePolynomial::Panel& panel) {
-    const double error = panel.polynomial.error();
-    const double log_share = peak_log_density(panel.range.nodes(), panel.values) - log_unit_;
+  const auto excess = [this](Interval range, const MomentPolynomial& polynomial,
+                             const NodeValues& values) {
+    const double error = polynomial.error();
+    const double log_share = peak_log_density(MomentPolynomial::nodes(range), values) - log_unit_;
     return error * std::exp(10 * error + log_share / 2) / kMeanTolerance;
   };
   const ClaimCurve::Reach reach = curve.reach(order);
   const std::vector<double> breaks = graded_breaks(count_range(reach.score, rho1, axis), 4);
   // No refinement mends a table of amounts that ends far too early.
-  const PiecewisePolynomial table(log_means, breaks, excess,
-                                  reach.error < 1e-3 ? kMostMeanSplits : 0);
+  const MomentTable table =
+      MomentTable::adaptive(log_means, breaks, excess, reach.error < 1e-3 ? kMostMeanSplits : 0);
   integrate(table);
   error_ = reach.error + table.excess() * kMeanTolerance + density_.excess() * kDensityTolerance;
 }
 
-void ScoreTail::integrate(const PiecewisePolynomial& log_means) {
-  const auto density = [&](NodeValues scores) {
-    for (double& z : scores) z = std::exp(log_means(z) + normal_log_density(z) - log_unit_);
-    return scores;
+void ScoreTail::integrate(const MomentTable& log_means) {
+  const auto density = at_each_point(
+      [&](double z) { return std::exp(log_means(z) + normal_log_density(z) - log_unit_); });
+  const auto excess = [](Interval range, const MomentPolynomial& polynomial,
+                         const NodeValues& values) {
+    const double peak = *std::max_element(values.begin(), values.end());
+    const double rounding = 1 + range.middle() * range.middle() / 100;
+    return polynomial.error() / (kDensityTolerance * rounding * std::sqrt(peak + 1e-16));
   };
-  const auto excess = [](const PiecewisePolynomial::Panel& panel) {
-    const double peak = *std::max_element(panel.values.begin(), panel.values.end());
-    const double rounding = 1 + panel.range.middle() * panel.range.middle() / 100;
-    return panel.polynomial.error() / (kDensityTolerance * rounding * std::sqrt(peak + 1e-16));
-  };
-  density_ = PiecewisePolynomial(density, log_means.breaks(), excess, kMostDensitySplits);
-  const auto& panels = density_.panels();
-  within_.resize(panels.size());
-  above_.assign(panels.size() + 1, 0);
-  for (std::size_t i = panels.size(); i-- > 0;) {
-    within_[i] = panels[i].polynomial.integral_above();
-    above_[i] = above_[i + 1] + panels[i].range.half_width() * within_[i](-1);
+  density_ = MomentTable::adaptive(density, log_means.breaks(), excess, kMostDensitySplits);
+
+  within_.resize(density_.panels());
+  above_.assign(density_.panels() + 1, 0);
+  for (std::size_t i = density_.panels(); i-- > 0;) {
+    within_[i] = density_.polynomial(i).integral_above();
+    above_[i] = above_[i + 1] + density_.range(i).half_width() * within_[i](-1);
   }
 }
 
@@ -96,7 +96,7 @@ double ScoreTail::operator()(double score) const {
   if (score <= density_.range().lower) return total();
   if (score >= reach()) return 0;
   const std::size_t i = density_.panel_of(score);
-  const Interval& range = density_.panels()[i].range;
+  const Interval range = density_.range(i);
   return above_[i + 1] + range.half_width() * within_[i](range.position(score));
 }
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "core/moments/claim_curve.h"
-#include "core/numeric/chebyshev.h"
+
 #include "core/numeric/parallel.h"
 
 namespace crm {
@@ -31,11 +31,11 @@ class ScoreTail {
   double error() const { return error_; }
 
  private:
-  void integrate(const PiecewisePolynomial& log_means);
+  void integrate(const MomentTable& log_means);
 
-  PiecewisePolynomial density_;
-  std::vector<Interpolant> within_;  // For each panel, the integral to its upper end.
-  std::vector<double> above_;        // The tail at each break.
+  MomentTable density_;
+  std::vector<MomentPolynomial> within_;  // For each panel, the integral to its upper end.
+  std::vector<double> above_;             // The tail at each break.
   double log_unit_ = -kInfinity;
   double error_ = 0;
 };

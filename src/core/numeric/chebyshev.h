@@ -1,17 +1,14 @@
-// Interpolation at Chebyshev points, on one interval or on panels that adapt to the function.
+// The polynomial through the values of a function at the Chebyshev points of an interval.
 #ifndef COPULACRM_CORE_NUMERIC_CHEBYSHEV_H_
 #define COPULACRM_CORE_NUMERIC_CHEBYSHEV_H_
 
 #include <algorithm>
 #include <array>
-#include <cstddef>
-#include <functional>
-#include <vector>
+#include <numeric>
+
+#include "core/numeric/log_scale.h"
 
 namespace crm {
-
-constexpr int kChebyshevOrder = 16;
-using NodeValues = std::array<double, kChebyshevOrder>;
 
 struct Interval {
   double lower = 0;
@@ -21,78 +18,103 @@ struct Interval {
   double half_width() const { return (upper - lower) / 2; }
   // Maps the interval onto [-1, 1].
   double position(double x) const { return (x - middle()) / half_width(); }
-  // Its Chebyshev points, ascending.
-  NodeValues nodes() const;
 };
 
-// The weight of the value at each Chebyshev point of [-1, 1] in the interpolant at t.
-NodeValues lagrange_weights(double t);
-
-// The polynomial on [-1, 1] that takes given values at the Chebyshev points.
+// A polynomial on [-1, 1] with `Order` coefficients, a multiple of four.
+template <int Order>
 class Interpolant {
  public:
-  Interpolant() = default;
-  explicit Interpolant(const NodeValues& values);
+  using Values = std::array<double, Order>;
+
+  // The Chebyshev points of an interval, ascending.
+  static Values nodes(Interval range) {
+    Values result = basis().at_node[1];
+    for (double& x : result) x = range.middle() + range.half_width() * x;
+    return result;
+  }
+
+  // The weight of each node's value in the interpolant at t, by the barycentric formula.
+  static Values weights(double t) {
+    Values result;
+    for (int i = 0; i < Order; ++i) {
+      const double distance = t - basis().at_node[1][i];
+      result[i] = basis().at_node[Order - 1][i] / (distance == 0 ? 1e-100 : distance);
+    }
+    const double total = std::accumulate(result.begin(), result.end(), 0.0);
+    for (double& weight : result) weight /= total;
+    return result;
+  }
 
   // Estrin's scheme, whose chain of dependent operations is short.
-  double operator()(double t) const {
-    const double t2 = t * t;
-    const double t4 = t2 * t2;
-    const auto cubic = [&](int j) {
-      return power_[j] + power_[j + 1] * t + t2 * (power_[j + 2] + power_[j + 3] * t);
-    };
-    return cubic(0) + t4 * cubic(4) + t4 * t4 * (cubic(8) + t4 * cubic(12));
+  template <int From = 0>
+  static double evaluate(const Values& c, double t) {
+    const double square = t * t;
+    const double cubic = c[From] + c[From + 1] * t + square * (c[From + 2] + c[From + 3] * t);
+    if constexpr (From + 4 < Order) return cubic + square * square * evaluate<From + 4>(c, t);
+    return cubic;
   }
+
+  Interpolant() = default;
+  explicit Interpolant(const Values& values) {
+    constexpr double kRounding = 1e-14;  // The relative error of the values themselves.
+    double size = 0;
+    for (int k = 0; k < Order; ++k) {
+      const double coefficient =
+          std::inner_product(values.begin(), values.end(), basis().at_node[k].begin(), 0.0) *
+          (k == 0 ? 1.0 : 2.0) / Order;
+      for (int j = 0; j <= k; ++j) powers_[j] += coefficient * basis().powers[k][j];
+      size += std::abs(coefficient);
+      if (k >= Order - 2) error_ = std::max(error_, std::abs(coefficient));
+    }
+    error_ = std::isfinite(size) ? std::max(error_ - kRounding * size, 0.0) : kInfinity;
+  }
+
+  double operator()(double t) const { return evaluate(powers_, t); }
+  const Values& powers() const { return powers_; }  // The coefficient of each t^j.
 
   // The last Chebyshev coefficients, which exceed the error when the function is smooth. What the
   // rounding of the values explains is not counted. Infinite if a value is not finite.
   double error() const { return error_; }
+
   // The integral from t to 1, less that of the highest Chebyshev term, which error() bounds.
-  Interpolant integral_above() const;
+  Interpolant integral_above() const {
+    const Values& highest = basis().powers[Order - 1];
+    const double dropped = powers_[Order - 1] / highest[Order - 1];
+    Interpolant result;
+    for (int j = 1; j < Order; ++j) {
+      result.powers_[j] = (dropped * highest[j - 1] - powers_[j - 1]) / j;
+      result.powers_[0] -= result.powers_[j];
+    }
+    result.error_ = error_;
+    return result;
+  }
+
+  // Makes every value NaN.
+  void discard() { powers_[0] = kNaN; }
 
  private:
-  NodeValues power_{};  // Coefficients of t^j.
-  double error_ = 0;
-};
+  struct Basis {
+    std::array<Values, Order> at_node{};  // at_node[k][i] is T_k at node i.
+    std::array<Values, Order> powers{};   // powers[k][j] is the coefficient of t^j in T_k.
 
-class PiecewisePolynomial {
- public:
-  struct Panel {
-    Interval range;
-    Interpolant polynomial;
-    NodeValues values;
+    Basis() {
+      powers[0][0] = powers[1][1] = 1;
+      for (int k = 0; k < Order; ++k) {
+        for (int i = 0; i < Order; ++i) {
+          at_node[k][i] = std::cos(kPi * k * (Order - i - 0.5) / Order);
+          if (k >= 2) powers[k][i] = (i > 0 ? 2 * powers[k - 1][i - 1] : 0) - powers[k - 2][i];
+        }
+      }
+    }
   };
-  using Function = std::function<NodeValues(const NodeValues&)>;
-  // A panel's error as a multiple of what is allowed.
-  using Excess = std::function<double(const Panel&)>;
 
-  PiecewisePolynomial() = default;
-  // Starts from the panels between the ascending `breaks`, and halves the worst until none has an
-  // excess above 1 or `most_splits` are spent.
-  PiecewisePolynomial(const Function& function, const std::vector<double>& breaks,
-                      const Excess& excess, int most_splits);
-
-  // Constant beyond the ends.
-  double operator()(double x) const {
-    x = std::clamp(x, breaks_.front(), breaks_.back());
-    const Panel& panel = panels_[panel_of(x)];
-    return panel.polynomial(panel.range.position(x));
+  static const Basis& basis() {
+    static const Basis instance;
+    return instance;
   }
 
-  std::size_t panel_of(double x) const {
-    const auto inner = breaks_.begin() + 1;
-    return std::upper_bound(inner, breaks_.end() - 1, x) - inner;
-  }
-  const std::vector<Panel>& panels() const { return panels_; }
-  const std::vector<double>& breaks() const { return breaks_; }
-  Interval range() const { return {breaks_.front(), breaks_.back()}; }
-  // The worst excess that is left.
-  double excess() const { return excess_; }
-
- private:
-  std::vector<double> breaks_;
-  std::vector<Panel> panels_;
-  double excess_ = 0;
+  Values powers_{};
+  double error_ = 0;
 };
 
 }  // namespace crm

@@ -1,5 +1,5 @@
-// A number with its first derivatives. Margins are written once on this type, so a density and its
-// gradient cannot disagree.
+// A number with its first derivatives in a few variables. Formulas are written once on this type,
+// so a value and its gradient cannot disagree. Results in any number of variables are Jets.
 #ifndef COPULACRM_CORE_NUMERIC_DUAL_H_
 #define COPULACRM_CORE_NUMERIC_DUAL_H_
 
@@ -8,14 +8,11 @@
 
 namespace crm {
 
-// A margin's slope 0 is for the logarithm of its location or mean, and the rest for its other
-// parameters, in order.
-constexpr int kSlopes = 4;
-constexpr int kMaxParameters = kSlopes - 1;
-
 struct Dual {
+  static constexpr int kSlots = 4;
+
   // First and aligned, so that copies and arithmetic move the slopes in the same pairs.
-  alignas(16) std::array<double, kSlopes> slope{};
+  alignas(16) std::array<double, kSlots> slope{};
   double value = 0;
 
   Dual() = default;
@@ -29,7 +26,7 @@ struct Dual {
   }
 };
 
-static_assert(kSlopes == 4, "chain() spells out the slopes, which compilers vectorise best");
+static_assert(Dual::kSlots == 4, "chain() spells out the slopes, which compilers vectorise best");
 
 // f(x), from f and f' at x.value.
 inline Dual chain(double f, double by_x, const Dual& x) {

@@ -14,6 +14,10 @@ constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr double kLogTwo = 0.693147180559945309417;
 constexpr double kPi = 3.141592653589793238463;
 
+// Up to this log probability, the other tail is taken as one minus it, and loses two digits at
+// most.
+constexpr double kLogNearlyOne = -0.01;
+
 // log(1 - exp(x)) for x <= 0.
 inline double log1m_exp(double x) {
   return x > -kLogTwo ? std::log(-std::expm1(x)) : std::log1p(-std::exp(x));

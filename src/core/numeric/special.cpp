@@ -16,7 +16,7 @@ constexpr double kPrecision = 2e-16;
 // whole shape the value ends early while the slopes go on. NaN counts as settled.
 bool is_settled(const Dual& factor, const Dual& product) {
   if (std::abs(factor.value - 1) > 2 * kPrecision) return false;
-  for (int i = 0; i < kSlopes; ++i) {
+  for (int i = 0; i < Dual::kSlots; ++i) {
     const double size = 1 + std::abs(product.slope[i] / product.value);
     if (std::abs(factor.slope[i]) > 1e-14 * size) return false;
   }

@@ -9,7 +9,8 @@ namespace {
 
 // The stretched score of (t - mean) / sd, where the mean and sd are in units of exp(shift).
 double standardised(double stretched, double shift, double mean, double sd) {
-  if (std::abs(stretched) - shift > 300) {  // The mean is nothing, and asinh is a logarithm.
+  if (std::abs(stretched) - shift >
+      kLargestStretched) {  // The mean is nothing, and asinh is a logarithm.
     return stretched - std::copysign(1.0, stretched) * (shift + std::log(sd));
   }
   return std::asinh((shifted_sinh(stretched, shift).value - mean) / sd);
@@ -35,7 +36,8 @@ double score_given_step(const LogDensity& log_density, const Given& given, const
     return Tail{log_integral_over(pointwise(integrand), span) - log_step, upper};
   };
   const Tail guess = tail(given(std::clamp(span.centre, span.lower, span.upper)) > 0);
-  return normal_score(guess.log_probability.value < -0.01 ? guess : tail(!guess.upper)).value;
+  return normal_score(guess.log_probability.value < kLogNearlyOne ? guess : tail(!guess.upper))
+      .value;
 }
 
 double gaussian_score(const ScorePair& pair) {
@@ -66,7 +68,8 @@ double student_score(const LatentScale& scale, std::size_t earlier, const ScoreP
     const double log_cosh = std::abs(x) - kLogTwo + std::log1p(std::exp(-2 * std::abs(x)));
     return count.log_density(x).value + log_cosh;
   };
-  // An extreme amount is explained by an ordinary count, or by one as extreme in either direction.
+  // An amount beyond a stretched score of 3 is explained by an ordinary count, or by one as extreme
+  // in either direction.
   Span span{pair.lower, pair.upper, 0, 2, {}};
   if (std::abs(pair.amount) > 3) span.anchors = {-pair.amount, pair.amount};
   const NormalInterval step = normal_interval(count.normal_from_stretched(pair.lower).value,
@@ -112,8 +115,8 @@ double ClaimHistory::add(double latent, int position) {
 }
 
 double ClaimHistory::residual(double latent, double mean, double sd, double covariance) const {
-  const double lower = step_.lower.score.value;
-  const double upper = step_.upper.score.value;
+  const double lower = step_.lower.value;
+  const double upper = step_.upper.value;
   const double count_sd = std::sqrt(count_variance_);
   if (!scale_.copula().is_student()) {
     return gaussian_score({(lower - count_mean_) / count_sd, (upper - count_mean_) / count_sd,

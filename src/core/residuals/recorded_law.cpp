@@ -17,19 +17,21 @@ bool leaves_small_tail(double log_probability) {
 RecordedCount::RecordedCount(const LatentScale& scale, const CountFamily& family, double log_mean,
                              double truncation)
     : scale_(scale),
-      truncation_{scale.latent(truncation), family, log_mean},
-      log_any_(std::min(any_recorded_term(scale, truncation_).value, 0.0)) {}
+      truncation_{scale.latent({truncation}), family, log_mean},
+      log_any_(std::min(
+          value_of([&](const Term& term) { add_any_recorded(scale, truncation_, term); }), 0.0)) {}
 
 double RecordedCount::log_probability(int count, bool given_any_recorded) const {
   if (count > 0) return log_given_any(count) + (given_any_recorded ? 0 : log_any_);
   if (given_any_recorded) return -kInfinity;
   if (!leaves_small_tail(log_any_)) return log1m_exp(log_any_);
-  return recorded_term(scale_, {}, {}, 0, truncation_).value;
+  return log_recorded(0);
 }
 
-double RecordedCount::log_given_any(int count) const {
-  return recorded_term(scale_, {}, {{truncation_.point, count}}, count, truncation_).value -
-         log_any_;
+double RecordedCount::log_recorded(int count) const {
+  const std::vector<Exceedance> above(count > 0 ? 1 : 0, {truncation_.point, count});
+  return value_of(
+      [&](const Term& term) { add_recorded(scale_, {}, above, count, truncation_, term); });
 }
 
 // Sums until the terms fall, and the rest, taken as a geometric series, is a millionth of the sum.
@@ -41,7 +43,7 @@ double RecordedCount::log_above(int count) const {
     const double term = log_given_any(count + i);
     sum = log_add(sum, term).value;
     const double rest = term < last ? 2 * term - last - log1m_exp(term - last) : kInfinity;
-    if (rest < sum - 14) return log_add(sum, rest).value;
+    if (rest < sum + std::log(1e-6)) return log_add(sum, rest).value;
     last = term;
   }
   return sum;
@@ -76,7 +78,7 @@ void RecordedAmount::add(double amount) {
   if (amount >= policy_.cap) {
     ++capped_;
   } else {
-    exact_.push_back(scale_.latent(amount));
+    exact_.push_back(scale_.latent({amount}));
   }
 }
 
@@ -104,7 +106,8 @@ double RecordedAmount::mean(const AmountFamily& family, double log_location) con
   Dual log_sum = log_integral_over(log_integrand, {policy_.truncation, policy_.cap, centre, 4, {}});
   if (policy_.cap < kInfinity) {
     const double cap = std::max(policy_.cap, policy_.truncation);
-    log_sum = log_add(log_sum, family.log_quantile(policy_.cap, log_location) + log_survival(cap));
+    log_sum = log_add(log_sum,
+                      family.log_quantiles_at({policy_.cap}, log_location)[0] + log_survival(cap));
   }
   return std::exp(log_sum.value - log_survival(policy_.truncation));
 }
@@ -112,31 +115,34 @@ double RecordedAmount::mean(const AmountFamily& family, double log_location) con
 double RecordedAmount::log_density(double amount) const {
   if (scale_.copula().independent) return normal_log_density(amount);
   std::vector<Latent> exact = exact_;
-  exact.push_back(scale_.latent(amount));
+  exact.push_back(scale_.latent({amount}));
   return normal_log_density(amount) + log_joint(exact, {});
 }
 
 double RecordedAmount::log_survival(double amount) const {
   if (scale_.copula().independent) return normal_log_cdf(-amount);
   if (amount <= policy_.truncation) return log_joint(exact_, {});
-  return log_joint(exact_, {{scale_.latent(amount), 1}});
+  return log_joint(exact_, {{scale_.latent({amount}), 1}});
 }
 
 double RecordedAmount::log_joint(const std::vector<Latent>& exact,
                                  std::vector<Exceedance> above) const {
   const KnownAmounts known{exact.size(), exact.data(), nullptr};
   const int unseen = policy_.count - capped_ - static_cast<int>(exact.size() + above.size());
-  if (capped_ > 0) above.push_back({scale_.latent(policy_.cap), capped_});
+  if (capped_ > 0) above.push_back({scale_.latent({policy_.cap}), capped_});
   if (policy_.truncation > -kInfinity) {
-    const Truncation truncation{scale_.latent(policy_.truncation), family_, policy_.log_mean};
+    const Truncation truncation{scale_.latent({policy_.truncation}), family_, policy_.log_mean};
     if (unseen > 0) above.push_back({truncation.point, unseen});
-    return recorded_term(scale_, known, above, policy_.count, truncation).value;
+    return value_of([&](const Term& term) {
+      add_recorded(scale_, known, above, policy_.count, truncation, term);
+    });
   }
-  const CountStep step{scale_.latent(policy_.lower), scale_.latent(policy_.upper)};
-  if (!above.empty()) return capped_term(scale_, known, above, step).value;
+  const CountStep step{scale_.latent({policy_.lower}), scale_.latent({policy_.upper})};
+  if (!above.empty())
+    return value_of([&](const Term& term) { add_capped(scale_, known, above, step, term); });
   if (exact.empty()) return normal_interval(policy_.lower, policy_.upper).log_probability;
   std::vector<double> scratch;
-  return complete_term(scale_, known, step, scratch).value;
+  return value_of([&](const Term& term) { add_complete(scale_, known, step, scratch, term); });
 }
 
 }  // namespace crm

@@ -1,5 +1,5 @@
-// The distributions of what a policy with claims shows, under a cap or a truncation point or
-// neither. They are ratios of the likelihood's terms. Limits and amounts are normal scores here.
+// The distributions of what is recorded of a policy with claims, under a cap or a truncation point
+// or neither. They are ratios of the likelihood's terms. Limits and amounts are normal scores here.
 #ifndef COPULACRM_CORE_RESIDUALS_RECORDED_LAW_H_
 #define COPULACRM_CORE_RESIDUALS_RECORDED_LAW_H_
 
@@ -22,7 +22,8 @@ class RecordedCount {
   std::array<double, 2> step(int count, bool given_any_recorded) const;
 
  private:
-  double log_given_any(int count) const;
+  double log_recorded(int count) const;
+  double log_given_any(int count) const { return log_recorded(count) - log_any_; }
   double log_above(int count) const;
 
   const LatentScale& scale_;

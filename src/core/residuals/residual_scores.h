@@ -54,7 +54,8 @@ inline double mixed_score(double first, double log_first, double second, double 
                    log_second + normal_log_cdf(sign * second));
   };
   const Dual lower = tail(1);
-  return normal_score(lower.value < -0.01 ? Tail{lower, false} : Tail{tail(-1), true}).value;
+  return normal_score(lower.value < kLogNearlyOne ? Tail{lower, false} : Tail{tail(-1), true})
+      .value;
 }
 
 }  // namespace crm

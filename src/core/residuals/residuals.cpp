@@ -53,9 +53,9 @@ void amount_residuals(const Model& model, const RecordedPolicies& policies, cons
     for (std::size_t i = begin; i < end; ++i) {
       const RecordedPolicy& policy = policies[i];
       exact_end[i] = end_of_exact_history(policy, amounts, start[i], start[i + 1]);
-      ClaimHistory history(scale, {scale.latent(policy.lower), scale.latent(policy.upper)});
+      ClaimHistory history(scale, {scale.latent({policy.lower}), scale.latent({policy.upper})});
       for (int j = start[i]; j < exact_end[i]; ++j) {
-        out[j] = history.add(scale.latent(amounts[j]).score.value, j);
+        out[j] = history.add(scale.latent({amounts[j]}).value, j);
       }
     }
   });

@@ -10,7 +10,15 @@ namespace {
 constexpr int kScoreReach = 5;
 constexpr double kSpan = 0.25;  // Of the logarithm of the location.
 
+constexpr int kPanelsPerUnit = 4;
+
 }  // namespace
+
+SamplingTable sampling_table(const TableFunction& function, int reach, int columns) {
+  return SamplingTable::even(function, columns, {-1.0 * reach, 1.0 * reach},
+                             2 * reach * kPanelsPerUnit,
+                             [columns](int, double) { return kSamplingError / columns; });
+}
 
 AmountSampler::AmountSampler(std::shared_ptr<const AmountFamily> family,
                              std::vector<double> locations, const Execution& execution)
@@ -23,12 +31,15 @@ AmountSampler::AmountSampler(std::shared_ptr<const AmountFamily> family,
 }
 
 void AmountSampler::tabulate_scale_family() {
-  log_tables_.push_back(log_table(0, CheckedTable::Kind::kAbsolute));
-  const auto quantile = [&](std::size_t size, const double* scores, const double* /*places*/,
-                            double* out) {
-    for (std::size_t i = 0; i < size; ++i) out[i] = std::exp(log_tables_[0](scores[i]));
+  const auto exact = [&](std::vector<double> z) {
+    return family_->log_quantiles_at(std::move(z), 0);
   };
-  standard_ = CheckedTable(quantile, kScoreReach, CheckedTable::Kind::kRelative);
+  log_tables_.push_back(sampling_table(exact, kScoreReach));
+  // The amount itself grows faster than its logarithm, and takes panels half as wide.
+  standard_ =
+      SamplingTable::even(at_each_point([&](double z) { return std::exp(log_tables_[0].find(z)); }),
+                          1, {-kScoreReach, kScoreReach}, 4 * kScoreReach * kPanelsPerUnit,
+                          [](int, double amount) { return kSamplingError * amount; });
 }
 
 // The spans lie on a fixed grid, so that no amount depends on which other policies are drawn.
@@ -47,42 +58,52 @@ void AmountSampler::tabulate_spans(const Execution& execution) {
     place_of_[law] = (log_location - centre) / (kSpan / 2);
   }
   log_tables_.resize(centres.size());
-  parallel_for(centres.size(), execution, [&](std::size_t index) {
-    log_tables_[index] = log_table(centres[index], CheckedTable::Kind::kSurface);
-  });
+  parallel_for(centres.size(), execution,
+               [&](std::size_t index) { log_tables_[index] = span_table(centres[index]); });
 }
 
-CheckedTable AmountSampler::log_table(double centre, CheckedTable::Kind kind) const {
-  const auto exact = [&](std::size_t size, const double* scores, const double* places,
-                         double* out) {
-    std::vector<double> log_locations(size);
-    for (std::size_t i = 0; i < size; ++i) log_locations[i] = centre + places[i] * (kSpan / 2);
-    family_->log_quantiles(size, scores, log_locations.data(), out);
+// Its columns are the coefficients of a polynomial in the location's place within the span. That
+// polynomial is checked at the two ends of the span, which follow its nodes in `places`.
+SamplingTable AmountSampler::span_table(double centre) const {
+  const auto nodes = SamplingTable::Polynomial::nodes({-1, 1});
+  std::vector<double> places(nodes.begin(), nodes.end());
+  places.insert(places.end(), {-1, 1});
+  const auto coefficients = [&](const std::vector<double>& scores) {
+    std::vector<double> values;
+    std::vector<double> log_locations;
+    for (const double score : scores) {
+      values.insert(values.end(), places.size(), score);
+      for (const double place : places) log_locations.push_back(centre + place * kSpan / 2);
+    }
+    family_->log_quantiles(values.size(), values.data(), log_locations.data(), values.data());
+    std::vector<double> result;
+    for (auto at = values.begin(); at != values.end(); at += places.size()) {
+      SamplingTable::Polynomial::Values at_nodes;
+      std::copy_n(at, kSamplingOrder, at_nodes.begin());
+      SamplingTable::Polynomial fitted(at_nodes);
+      const double error =
+          std::hypot(fitted(-1) - at[kSamplingOrder], fitted(1) - at[kSamplingOrder + 1]);
+      if (!(error < kSamplingError)) fitted.discard();
+      result.insert(result.end(), fitted.powers().begin(), fitted.powers().end());
+    }
+    return result;
   };
-  return {exact, kScoreReach, kind};
+  return sampling_table(coefficients, kScoreReach, kSamplingOrder);
 }
 
 void AmountSampler::operator()(std::size_t size, const int* laws, const double* scores,
                                double* amounts) const {
-  std::vector<std::size_t> gaps;
-  std::vector<double> gap_scores;
-  std::vector<double> log_locations;
   for (std::size_t i = 0; i < size; ++i) {
     amounts[i] = from_table(laws[i], scores[i]);
-    if (!std::isnan(amounts[i])) continue;
-    if (table_of_.empty()) amounts[i] = std::exp(log_tables_[0](scores[i])) * locations_[laws[i]];
-    if (!std::isnan(amounts[i])) continue;
-    gaps.push_back(i);
-    gap_scores.push_back(scores[i]);
-    log_locations.push_back(std::log(locations_[laws[i]]));
+    if (std::isnan(amounts[i]) && table_of_.empty()) {
+      amounts[i] = std::exp(log_tables_[0].find(scores[i])) * locations_[laws[i]];
+    }
   }
-  if (gaps.empty()) return;
-  std::vector<double> exact(gaps.size());
-  family_->log_quantiles(gaps.size(), gap_scores.data(), log_locations.data(), exact.data());
-  for (std::size_t i = 0; i < gaps.size(); ++i) {
-    if (std::isnan(exact[i])) throw std::domain_error("the amount's quantile function gave NaN");
-    amounts[gaps[i]] = std::exp(exact[i]);
-  }
+  const auto log_location = [&](std::size_t i) { return std::log(locations_[laws[i]]); };
+  family_->fill_log_quantiles(size, scores, log_location, amounts, [](double log_amount) {
+    if (std::isnan(log_amount)) throw std::domain_error("the amount's quantile function gave NaN");
+    return std::exp(log_amount);
+  });
 }
 
 }  // namespace crm

@@ -7,10 +7,18 @@
 #include <vector>
 
 #include "core/margins/amount_family.h"
-#include "core/numeric/checked_table.h"
 #include "core/numeric/parallel.h"
+#include "core/numeric/table.h"
 
 namespace crm {
+
+// The innermost loop of a simulation reads tables of a low order, which are kept to this error.
+constexpr int kSamplingOrder = 8;
+constexpr double kSamplingError = 5e-10;
+using SamplingTable = Table<kSamplingOrder>;
+
+// An even table from -reach to reach, whose error is absolute.
+SamplingTable sampling_table(const TableFunction& function, int reach, int columns = 1);
 
 // Reads the logarithm of the quantile from a table, so amounts are right to 1e-9 of their size.
 // Scores beyond the table, and those of a panel that failed its check, get the family's own
@@ -24,22 +32,24 @@ class AmountSampler {
 
   // NaN where the first table has no value.
   double from_table(int law, double score) const {
-    if (table_of_.empty()) return standard_(score) * locations_[law];
-    return std::exp(log_tables_[table_of_[law]](score, place_of_[law]));
+    if (table_of_.empty()) return standard_.find(score) * locations_[law];
+    SamplingTable::Polynomial::Values powers;
+    if (!log_tables_[table_of_[law]].find(score, powers.data())) return kNaN;
+    return std::exp(SamplingTable::Polynomial::evaluate(powers, place_of_[law]));
   }
 
   // The amounts of `size` claims, each with its law and its score.
   void operator()(std::size_t size, const int* laws, const double* scores, double* amounts) const;
 
  private:
-  CheckedTable log_table(double centre, CheckedTable::Kind kind) const;
+  SamplingTable span_table(double centre) const;
   void tabulate_scale_family();
   void tabulate_spans(const Execution& execution);
 
   std::shared_ptr<const AmountFamily> family_;
   std::vector<double> locations_;
-  std::vector<CheckedTable> log_tables_;
-  CheckedTable standard_;
+  std::vector<SamplingTable> log_tables_;
+  SamplingTable standard_;
   // For a family that is not a scale family: each law's table, and its place there from -1 to 1.
   std::vector<int> table_of_;
   std::vector<double> place_of_;

@@ -72,10 +72,8 @@ ClaimSampler::ClaimSampler(const Model& model, const Laws& laws, const Execution
       counts_(model.count, in_use(laws, laws.count_mean), laws.count_limit, execution),
       amounts_(model.amount, in_use(laws, laws.location), execution) {
   if (!is_student_) return;
-  const auto exact = [&](std::size_t size, const double* t, const double* /*y*/, double* out) {
-    for (std::size_t i = 0; i < size; ++i) out[i] = student_.to_normal(t[i]);
-  };
-  normal_from_student_ = CheckedTable(exact, kStudentReach, CheckedTable::Kind::kAbsolute);
+  normal_from_student_ = sampling_table(
+      at_each_point([this](double t) { return student_.to_normal(t); }), kStudentReach);
 }
 
 // A gamma variable of shape below 1 is one of the next shape times exp(-exponential / shape).

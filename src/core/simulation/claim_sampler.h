@@ -96,7 +96,7 @@ class ClaimSampler {
  private:
   double normal_score(double variable, const StudentScale& scale) const {
     if (!is_student_) return variable;
-    const double score = normal_from_student_(variable * scale.value);
+    const double score = normal_from_student_.find(variable * scale.value);
     return std::isnan(score) ? exact_normal_score(variable, scale) : score;
   }
 
@@ -109,7 +109,7 @@ class ClaimSampler {
   bool is_student_;
   double first_spread_;  // Of a claim's variable given the count's.
   Student student_;
-  CheckedTable normal_from_student_;
+  SamplingTable normal_from_student_;
   CountSampler counts_;
   AmountSampler amounts_;
 };

@@ -60,20 +60,7 @@ void CountSampler::assign_bands() {
 }
 
 std::vector<double> CountSampler::ladder(double log_mean, int longest) const {
-  std::vector<double> scores;
-  std::vector<Dual> steps;
-  for (int last = 6; scores.empty() || scores.back() < kLadderReach; last *= 3) {
-    const int first = static_cast<int>(scores.size()) + 1;
-    last = std::min({last, longest, first + kScoresPerCall});
-    if (first > last) break;
-    steps.resize(last - first + 1);
-    family_->ladder(first, last, log_mean, steps.data());
-    for (const Dual& step : steps) {
-      if (std::isnan(step.value)) throw std::domain_error("the count's distribution gave NaN");
-      scores.push_back(step.value);
-    }
-  }
-  return scores;
+  return CountThresholds(*family_, log_mean, 1, longest).up_to(kLadderReach);
 }
 
 int CountSampler::search(const Band& band, double log_mean, double score) const {
@@ -93,9 +80,7 @@ int CountSampler::search(const Band& band, double log_mean, double score) const 
 int CountSampler::exact(double log_mean, double score, int lower, int upper) const {
   if (lower == upper) return lower;
   const auto is_at_most = [&](int count) {
-    Dual step;
-    family_->ladder(count, count, log_mean, &step);
-    return score <= step.value;
+    return score <= family_->thresholds(count, count, log_mean, false)[0].value;
   };
   while (upper == 0) {
     if (lower >= limit_) return limit_;
@@ -107,11 +92,8 @@ int CountSampler::exact(double log_mean, double score, int lower, int upper) con
     (is_at_most(middle) ? upper : lower) = middle;
   }
   if (lower == upper) return lower;
-  std::vector<Dual> steps(upper - lower);
-  family_->ladder(lower, upper - 1, log_mean, steps.data());
-  const auto is_below = [score](const Dual& step) { return step.value < score; };
-  const auto step = std::partition_point(steps.begin(), steps.end(), is_below);
-  return lower + static_cast<int>(step - steps.begin());
+  return lower - 1 +
+         count_on(family_->thresholds(lower, upper - 1, log_mean, false).numbers(), score);
 }
 
 }  // namespace crm

@@ -1,4 +1,4 @@
-#include "core/design/design.h"
+#include "core/design/weighted_cross.h"
 
 #include <vector>
 
@@ -10,7 +10,8 @@ Eigen::MatrixXd weighted_cross(const DesignRows& left, const DesignRows& right,
   const Design& a = left.design;
   const Design& b = right.design;
   const bool symmetric = &a == &b && left.index == right.index;
-  // Each slice sums into a matrix of its own, so a wide design gets few slices.
+  // Each slice sums into a matrix of its own, so a wide design gets few slices: together they
+  // hold about four million numbers. A slice of under 8,192 rows would not pay for its matrix.
   const std::size_t entries = static_cast<std::size_t>(a.columns) * b.columns;
   const std::size_t slices = std::clamp<std::size_t>(4000000 / (entries + 1), 2, 32);
   const std::size_t slice_size = std::max<std::size_t>(8192, slice_count(size, slices));

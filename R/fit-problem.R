@@ -1,0 +1,108 @@
+# What a fit maximises: the likelihood of a portfolio, over the coefficients that are free.
+
+# The problem in which nothing is held yet. Only the parts in `centred` have centred designs.
+new_problem <- function(portfolio, spec, control, centred = spec_parts(spec)) {
+  data <- likelihood_data(portfolio, spec, centred, control$threads)
+  amounts <- data$amounts
+  known <- max(tabulate(amounts$member))
+  if (known == 0L) stop_crm("no_claims", "No policy has a claim with a known amount.")
+  list(
+    portfolio = portfolio, spec = spec, control = control, data = data, designs = data$designs,
+    parameters = data_parameters(data, spec),
+    claims = max(data$cells$count, known, amounts$position),
+    has_pairs = known > 1L || any(portfolio$truncated_at > 0)
+  )
+}
+
+# The problem with some coefficients `fixed`, and with the values to `start` from. Both are in
+# position, with NA for the others. `status` says of each coefficient whether it is "free", "fixed",
+# "aliased" or "unidentified".
+restrict_problem <- function(problem, fixed = no_values(problem$parameters), start = NA * fixed) {
+  spec <- problem$spec
+  at <- problem$parameters$at
+  start[!is.na(fixed)] <- NA
+  for (given in list(fixed, start)) {
+    check_given_correlations(given, problem$parameters, spec$correlation, problem$claims)
+  }
+  # An exchangeable rho2 of zero leaves rho1 no room.
+  if (spec$correlation == "exchangeable" && isTRUE(fixed[at$rho2] == 0)) fixed[at$rho1] <- 0
+  # Centring a design moves its intercept, which a fixed one must not do.
+  moves <- function(part) any(problem$designs[[part]]$centre != 0) && !is.na(fixed[at[[part]][1L]])
+  uncentred <- Filter(moves, spec_parts(spec))
+  if (length(uncentred)) {
+    centred <- setdiff(spec_parts(spec), uncentred)
+    problem <- new_problem(problem$portfolio, spec, problem$control, centred)
+  }
+  problem <- hold_coefficients(problem, fixed, part_weights(problem$data, spec), spec$link)
+  if (!problem$has_pairs && isTRUE(problem$status[at$rho2] == "free")) {
+    problem$status[at$rho2] <- "unidentified"
+  }
+  problem$start <- replace(start, problem$status != "free", NA)
+  problem
+}
+
+# Adds `fixed`, the `status` that follows from it, and each part's `regressions`, to a problem that
+# has `parameters`, `designs` and `control`. `weights` and `link` are by part.
+hold_coefficients <- function(problem, fixed, weights, link) {
+  problem$regressions <- Map(function(design, part) {
+    given <- fixed[problem$parameters$at[[part]]]
+    least_squares(design, weights[[part]], given, link[[part]], problem$control$threads)
+  }, problem$designs, names(problem$designs))
+  status <- ifelse(is.na(fixed), "free", "fixed")
+  status[which(unlist(lapply(problem$regressions, `[[`, "aliased")))] <- "aliased"
+  problem[c("fixed", "status")] <- list(fixed, status)
+  problem
+}
+
+# The objective of the problem, or of its margins alone under the independent `spec`.
+problem_objective <- function(problem, spec = problem$spec) {
+  parameters <- data_parameters(problem$data, spec)
+  working_objective(
+    core_likelihood(problem$data, spec, problem$control$threads),
+    working_scale(parameters, problem$fixed[parameters$position], spec$correlation, problem$claims),
+    numerical = !is.character(spec$freq_family) || !is.character(spec$sev_family)
+  )
+}
+
+# Moves each intercept to (direction 1) or from (-1) that of the centred design. `x` is a vector of
+# coefficients, or a matrix with a row for each.
+recentre <- function(problem, x, direction) {
+  rows <- as.matrix(x)
+  for (part in names(Filter(function(design) any(design$centre != 0), problem$designs))) {
+    at <- problem$parameters$at[[part]]
+    shift <- problem$designs[[part]]$centre %*% rows[at, , drop = FALSE]
+    rows[at[1L], ] <- rows[at[1L], ] + direction * shift
+  }
+  if (is.matrix(x)) rows else rows[, 1L]
+}
+
+check_start <- function(objective, values) {
+  w <- objective$scale$to_working(values)
+  if (objective$evaluate(w)$value == -Inf) {
+    stop_crm(
+      "bad_start", "The likelihood is zero or undefined at the starting values.",
+      "Give other values in {.arg start} or {.arg fixed}. A link other than log needs values that",
+      "give every policy a positive mean."
+    )
+  }
+  w
+}
+
+# The result of maximise() from the coefficients `values`, with its `objective`. A size or df that
+# ends at its far bound is set to infinity, and the rest is maximised again.
+maximise_problem <- function(problem, values, aim = "estimates",
+                             objective = problem_objective(problem)) {
+  free <- problem$status == "free"
+  optimum <- maximise(objective, check_start(objective, values), free, problem$control, aim)
+  repeat {
+    endless <- endless_positions(problem$parameters)
+    endless <- endless[free[endless] & optimum$w[endless] <= objective$lower[endless]]
+    if (length(endless) == 0L) break
+    free[endless] <- FALSE
+    objective$lower[endless] <- 0
+    earlier <- optimum$evaluations
+    optimum <- maximise(objective, replace(optimum$w, endless, 0), free, problem$control, aim)
+    optimum$evaluations <- optimum$evaluations + earlier
+  }
+  c(optimum, list(objective = objective))
+}
