@@ -219,7 +219,7 @@ test_that("results do not depend on the threads, and follow the unit of money", 
 
 test_that("what is out of reach is refused, or simulated under auto", {
   expect_error(
-    exact_risk_of(single_model(dependent_gamma, mean = 9e5)), "million",
+    exact_risk_of(single_model(dependent_gamma, mean = 1e6)), "million",
     class = "copulaCRM_not_exact"
   )
   sharp <- single_model(c(shape = 0.8, rho1 = 0, rho2 = 1 - 1e-12))
