@@ -8,6 +8,7 @@ AmountMap::AmountMap(const AmountFamily& family)
     const auto exact = [&](std::vector<double> z) {
       return family.log_quantiles_at(std::move(z), 0);
     };
+    // Beyond 11 lies a probability of 1e-28, which few questions reach.
     standard_log_amount_ = PreciseTable::even(exact, 1, {-11, 11}, 33);
   }
 }

@@ -8,11 +8,11 @@ namespace {
 
 constexpr int kMostClaims = 1000000;
 
-// The copula's scores of the counts, of which those that can be neglected are infinite.
-std::vector<double> copula_scores(const std::vector<double>& normal_scores,
-                                  const FactorGrid& factors, double last_score) {
+// The thresholds on the copula's scale, of which those that can be neglected are infinite.
+std::vector<double> copula_thresholds(const std::vector<double>& thresholds,
+                                      const FactorGrid& factors, double last_score) {
   std::vector<double> scores;
-  for (const double z : normal_scores) {
+  for (const double z : thresholds) {
     if (z > last_score) break;
     scores.push_back(z < -last_score ? -kInfinity : factors.from_normal(z));
   }
@@ -22,11 +22,13 @@ std::vector<double> copula_scores(const std::vector<double>& normal_scores,
 
 }  // namespace
 
-std::vector<double> count_scores(const CountFamily& family, double log_mean, double last_score) {
+std::vector<double> count_thresholds(const CountFamily& family, double log_mean,
+                                     double last_score) {
   try {
     std::vector<double> scores;
-    if (std::exp(log_mean) < kMostClaims)
+    if (std::exp(log_mean) < kMostClaims) {
       scores = CountThresholds(family, log_mean, 1, kMostClaims).up_to(last_score);
+    }
     if (scores.empty() || scores.back() < last_score) throw TooLarge("counts above a million");
     return scores;
   } catch (const std::domain_error&) {
@@ -36,9 +38,10 @@ std::vector<double> count_scores(const CountFamily& family, double log_mean, dou
 
 CountNodes::CountNodes(int largest_count, const Resolution& resolution) : counts_{1} {
   const double thinning = 0.4 / resolution.fineness;
-  for (int beyond = 0; beyond<kLagrangeNodes; beyond += counts_.back()> largest_count ? 1 : 0) {
+  for (int beyond = 0; beyond < kLagrangeNodes;) {
     const int gap = static_cast<int>(thinning * std::sqrt(counts_.back()));
     counts_.push_back(counts_.back() + std::max(gap, 1));
+    if (counts_.back() > largest_count) ++beyond;
   }
   weights_.reserve(largest_count);
   for (int count = 1, below = 0; count <= largest_count; ++count) {
@@ -49,9 +52,10 @@ CountNodes::CountNodes(int largest_count, const Resolution& resolution) : counts
   }
 }
 
-CountWeights::CountWeights(const std::vector<double>& normal_scores, const FactorGrid& factors,
+CountWeights::CountWeights(const std::vector<double>& thresholds, const FactorGrid& factors,
                            const CountNodes& counts, const Resolution& resolution) {
-  const std::vector<double> scores = copula_scores(normal_scores, factors, resolution.last_score());
+  const std::vector<double> scores =
+      copula_thresholds(thresholds, factors, resolution.last_score());
   for (const FactorNode& node : factors.nodes()) add_node(scores, factors, node, counts);
 }
 
@@ -65,7 +69,7 @@ void CountWeights::add_node(const std::vector<double>& scores, const FactorGrid&
   };
   const int lowest = count_at(-node.count_reach);
   const int highest = count_at(node.count_reach);
-  // A count that is itself a node has a shorter stencil than its neighbours.
+  // A count that is itself a node has one weight, where its neighbours have eight.
   const int first = std::max(counts.at(lowest).first - kNodesBelow, 0);
   const std::size_t start = weights_.size();
   const LagrangeWeights& last = counts.at(highest);
@@ -81,9 +85,9 @@ void CountWeights::add_node(const std::vector<double>& scores, const FactorGrid&
     const double tail =
         count == highest ? 0 : (above ? -1 : 1) * factors.count_tail(std::abs(distance));
     const double weight = node.weight * (tail - previous + (above == was_above ? 0 : 1));
-    const LagrangeWeights& stencil = counts.at(count);
-    double* out = &weights_[start + stencil.first - first];
-    for (int i = 0; i < stencil.size; ++i) out[i] += weight * stencil.weight[i];
+    const LagrangeWeights& shares = counts.at(count);
+    double* out = &weights_[start + shares.first - first];
+    for (int i = 0; i < shares.size; ++i) out[i] += weight * shares.weight[i];
     previous = tail;
     was_above = above;
   }

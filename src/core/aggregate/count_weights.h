@@ -10,11 +10,11 @@
 
 namespace crm::aggregate {
 
-// The normal scores of P(N <= n | N > 0) for n = 1, 2, ..., up to the first above `last_score`.
-std::vector<double> count_scores(const CountFamily& family, double log_mean, double last_score);
+// The thresholds of the counts 1, 2, ..., up to the first that reaches `last_score`.
+std::vector<double> count_thresholds(const CountFamily& family, double log_mean, double last_score);
 
 // The counts at which sums of claims are computed. A sum of n claims differs little from one of
-// n + sqrt(n) / 3, so large counts are thinned out and the others interpolated.
+// n + 0.4 sqrt(n), so large counts are thinned out and the others interpolated.
 class CountNodes {
  public:
   CountNodes(int largest_count, const Resolution& resolution);
@@ -37,7 +37,7 @@ class CountWeights {
   };
 
   CountWeights() = default;
-  CountWeights(const std::vector<double>& normal_scores, const FactorGrid& factors,
+  CountWeights(const std::vector<double>& thresholds, const FactorGrid& factors,
                const CountNodes& counts, const Resolution& resolution);
 
   Run run(std::size_t node) const {

@@ -48,10 +48,10 @@ ExcessGrid::ExcessGrid(const Copula& copula, double last_score, const Resolution
 }
 
 // E[N] is 1 plus the sum of P(N > n), whose terms are smooth enough to take at the count nodes.
-std::vector<double> ExcessGrid::expected_counts(const std::vector<double>& count_scores,
+std::vector<double> ExcessGrid::expected_counts(const std::vector<double>& thresholds,
                                                 const FactorGrid& factors,
                                                 const CountNodes& counts) const {
-  const int largest = static_cast<int>(count_scores.size());
+  const int largest = static_cast<int>(thresholds.size());
   std::vector<double> weights(counts.counts().size());
   for (int count = 1; count <= largest; ++count) {
     const LagrangeWeights& at = counts.at(count);
@@ -66,7 +66,7 @@ std::vector<double> ExcessGrid::expected_counts(const std::vector<double>& count
 
   std::vector<double> result(size_, 1.0);
   for (std::size_t node = 0; counts.counts()[node] <= largest; ++node) {
-    const double count = own_score(count_scores[counts.counts()[node] - 1]);
+    const double count = own_score(thresholds[counts.counts()[node] - 1]);
     for (int point = 0; point < size_; ++point) {
       result[point] +=
           weights[node] *

@@ -22,8 +22,8 @@ class ExcessGrid {
  public:
   ExcessGrid(const Copula& copula, double last_score, const Resolution& resolution);
 
-  // E[N | the claim's score], from the count's normal scores.
-  std::vector<double> expected_counts(const std::vector<double>& count_scores,
+  // E[N | the claim's score], from the count's thresholds.
+  std::vector<double> expected_counts(const std::vector<double>& thresholds,
                                       const FactorGrid& factors, const CountNodes& counts) const;
   std::vector<double> excess_weights(const ClaimLaw& law, double cap) const;
 

@@ -14,7 +14,7 @@ constexpr const char* kTooManyNodes = "more than a million points for the common
 constexpr double kEnvelope = 2.5;
 // A smoothed step needs a grid this much finer than the trapezoidal rule does.
 constexpr double kOversampling = 3.5;
-constexpr double kSmoothedReach = 8;
+constexpr double kSmoothedReach = 8;  // In its own widths, beyond which it is 0 or 1.
 
 // The trapezoidal rule for a density whose logarithm is 0 at its mode, which is at 0.
 template <typename LogDensity>
@@ -33,7 +33,8 @@ QuadratureRule trapezoid(double step, double neglect, const LogDensity& log_dens
   return rule;
 }
 
-// The rule for R. Its variable is log(1 / R^2).
+// The rule for R. Its variable is log(1 / R^2), whose density has a width of sqrt(2 / df). The
+// other terms of the step allow for its skewness, and for the sharpness of a sum of claims.
 QuadratureRule scale_rule(double df, double claims, const Resolution& resolution) {
   if (!std::isfinite(df)) return {{1}, {1}};
   const double step = 1 / (std::sqrt(df / 2 + 2 + claims / 8) * resolution.fineness);
@@ -46,6 +47,7 @@ QuadratureRule scale_rule(double df, double claims, const Resolution& resolution
 // The upper tail of a normal step of width `blur`, less the frequencies that a grid of this `step`
 // cannot carry. Lengths are in units of the smoothed step's own width.
 std::function<double(double)> smoothed_step(double blur, double step) {
+  // The period of the series is a quarter longer than the range that it serves.
   const double spacing = kPi / (1.25 * kSmoothedReach);
   const double envelope = kEnvelope * step;
   std::vector<double> amplitudes;
@@ -74,10 +76,12 @@ FactorGrid::FactorGrid(const Copula& copula, double largest_count_mean,
   }
   const double rho2 = std::max(copula.rho2, 0.0);
   const double loading = rho2 > 0 ? std::clamp(copula.rho1 / std::sqrt(rho2), -1.0, 1.0) : 0;
+  // The spread of a large count blurs its total, so only a part of it makes the integrand sharp.
   const double claims = 2 + std::min(largest_count_mean / 4, 200.0);
   double count_spread = std::sqrt(1 - loading * loading);
 
-  // The integrand is a product of bell-like factors, so their inverse squared widths add.
+  // The integrand is a product of bell-like factors, so their inverse squared widths add. The
+  // density of W has 1, and a margin.
   const double sharpness = 1.25 + claims * rho2 / (1 - rho2);
   const double plain_step =
       1 / (std::sqrt(sharpness + std::pow(loading / count_spread, 2)) * resolution.fineness);
@@ -99,6 +103,7 @@ FactorGrid::FactorGrid(const Copula& copula, double largest_count_mean,
   if (static_cast<double>(factors.nodes.size() * scales.nodes.size()) > kMostNodes) {
     throw TooLarge(kTooManyNodes);
   }
+  // What one node may neglect. A node that weighs little more has no scores within reach.
   const double negligible = resolution.neglect / 100;
   for (std::size_t i = 0; i < scales.nodes.size(); ++i) {
     for (std::size_t j = 0; j < factors.nodes.size(); ++j) {
@@ -119,10 +124,11 @@ FactorGrid::FactorGrid(const Copula& copula, double largest_count_mean,
 void FactorGrid::place_claim_edges(double spread, double smallest_scale,
                                    const Resolution& resolution) {
   constexpr double kSpreadsInPanel = 2.5;
-  const double knee = 5 * smallest_scale;
+  constexpr double kKnee = 5;  // In the smallest scales: the score at which they start to.
+  const double knee = kKnee * smallest_scale;
   const double last = from_normal(resolution.last_score());
   const double end = student_ ? std::asinh(last / knee) : last;
-  const double step = kSpreadsInPanel * spread / (resolution.fineness * (student_ ? 5 : 1));
+  const double step = kSpreadsInPanel * spread / (resolution.fineness * (student_ ? kKnee : 1));
   if (!(end / step < kMostNodes)) throw TooLarge(kTooManyNodes);
   const int panels = static_cast<int>(std::ceil(2 * end / step));
   for (int i = 0; i <= panels; ++i) {

@@ -58,18 +58,18 @@ void PolicyGrid::weigh_counts(const Model& model, double last_score, const Execu
   std::vector<std::vector<double>> scores(size);
   // The largest counts take longest, or are refused, so they go first.
   parallel_for(size, execution, [&](std::size_t i) {
-    scores[size - 1 - i] = count_scores(*model.count, log_means[size - 1 - i], last_score);
+    scores[size - 1 - i] = count_thresholds(*model.count, log_means[size - 1 - i], last_score);
   });
   std::size_t largest = 1;
-  for (const std::vector<double>& ladder : scores) largest = std::max(largest, ladder.size());
+  for (const auto& thresholds : scores) largest = std::max(largest, thresholds.size());
   count_nodes_.emplace(static_cast<int>(largest), resolution_);
 
   const auto nodes = static_cast<double>(factors_.nodes().size());
   double terms = 0;
   double weights = 0;
-  for (const std::vector<double>& ladder : scores) {
-    terms += nodes * static_cast<double>(ladder.size());
-    weights += nodes * count_nodes_->at(static_cast<int>(ladder.size())).first;
+  for (const auto& thresholds : scores) {
+    terms += nodes * static_cast<double>(thresholds.size());
+    weights += nodes * count_nodes_->at(static_cast<int>(thresholds.size())).first;
   }
   if (terms > kMostCountTerms || weights > kMostCountWeights) {
     throw TooLarge("too many combinations of count and common factor");

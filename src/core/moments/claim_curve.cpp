@@ -9,12 +9,13 @@ namespace {
 
 constexpr double kTableTolerance = 1e-12;
 constexpr int kMostSplits = 100;
-constexpr double kLastScore = 16384;
+constexpr double kLastScore = 16384;  // Enough for a tail index within 1e-6 of the order.
 // No amount that a double can hold lies further out in a tail that has a second moment or less.
 constexpr double kUsualScore = 64;
 // The probability above this normal score underflows.
 constexpr double kNeverScore = 39;
-constexpr double kLogHuge = 700;
+constexpr double kLowestScore = 36;  // Below zero.
+constexpr double kLogHuge = 700;     // Just short of overflow.
 
 // The normal scores at which a table's first panels meet, on one side of zero.
 std::vector<double> outward_scores(const TableFunction& log_quantiles, double sign, double last) {
@@ -37,7 +38,7 @@ MomentTable log_amount_table(const TableFunction& log_quantiles, const LatentAxi
   for (int k = 1; k <= order && k < tail_index; ++k) {
     last = std::max(last, std::sqrt(4 * kLogDepth / (1 - k / tail_index)));
   }
-  std::vector<double> breaks = outward_scores(log_quantiles, -1, 36);
+  std::vector<double> breaks = outward_scores(log_quantiles, -1, kLowestScore);
   std::reverse(breaks.begin(), breaks.end());
   const std::vector<double> upper = outward_scores(log_quantiles, 1, last);
   if (upper.empty()) throw std::domain_error("the amounts have no finite quantiles");
@@ -125,7 +126,7 @@ ClaimCurve::Reach ClaimCurve::reach(int order) const {
   // The integrand can rise again after a flat stretch, so the search passes every kink.
   const double last_kink = kinks_.empty() ? 0 : kinks_.back();
   for (double latent = 0; latent < log_amounts_.range().upper;) {
-    z += 0.25 + z / 32;
+    z += 0.25 + z / 32;  // Coarse steps will do, since the reach is only a bound.
     latent = std::min(axis_.from_normal(z), log_amounts_.range().upper);
     const double value = order * log_loss(latent) + normal_log_density(axis_.to_normal(latent));
     if (last >= peak - kLogDepth) result.score = z;

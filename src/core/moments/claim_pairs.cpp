@@ -89,8 +89,8 @@ double ClaimPairs::interpolation_error(const ScoreTail& tail, double angle) cons
   return worst;
 }
 
-// Claim n + 1 exists when the count's score exceeds ladder[n], and pairs at the lags 1 to n.
-double ClaimPairs::sum(const std::vector<double>& ladder, std::size_t claims,
+// Claim n + 1 exists when the count's score exceeds thresholds[n], and pairs at the lags 1 to n.
+double ClaimPairs::sum(const std::vector<double>& thresholds, std::size_t claims,
                        double log_unit) const {
   std::vector<double> weights;
   std::vector<double> over_lags(tails_.size());
@@ -105,7 +105,7 @@ double ClaimPairs::sum(const std::vector<double>& ladder, std::size_t claims,
     }
     for (std::size_t i = 0; i < tails_.size(); ++i) {
       over_lags[i] += weights[i];
-      sums[i] += over_lags[i] * tails_[i](ladder[n]);
+      sums[i] += over_lags[i] * tails_[i](thresholds[n]);
     }
   }
   double total = 0;

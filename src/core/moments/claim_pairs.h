@@ -20,9 +20,9 @@ class ClaimPairs {
   ClaimPairs(const ClaimCurve& curve, const Copula& copula, double most_claims,
              const Execution& execution);
 
-  // The sum over i < j of E[Li Lj; N >= j], in units of exp(log_unit). ladder[n] is the score of
-  // the count n, and only its first `claims` entries are used.
-  double sum(const std::vector<double>& ladder, std::size_t claims, double log_unit) const;
+  // The sum over i < j of E[Li Lj; N >= j], in units of exp(log_unit). It uses the thresholds of
+  // the counts from 0 to `claims` - 1.
+  double sum(const std::vector<double>& thresholds, std::size_t claims, double log_unit) const;
   double error() const;
 
  private:

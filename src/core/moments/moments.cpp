@@ -34,38 +34,38 @@ class CountSums {
     return std::max({first_.error(), second_ ? second_->error() : 0, pairs_ ? pairs_->error() : 0});
   }
 
-  Quantities operator()(const std::vector<double>& ladder) const {
+  Quantities operator()(const std::vector<double>& thresholds) const {
     // Sums over the claims after the first, so that nothing cancels when they are rare.
     double more_claims = 0;  // E[N - 1]
     double more_loss = 0;    // E[(N - 1) L]
     double weighted = 0;     // E[N (N - 1) L]
-    for (std::size_t n = 1; n < ladder.size() && ladder[n] < first_.reach(); ++n) {
-      const double tail = first_(ladder[n]);
-      more_claims += normal_cdf(-ladder[n]);
+    for (std::size_t n = 1; n < thresholds.size() && thresholds[n] < first_.reach(); ++n) {
+      const double tail = first_(thresholds[n]);
+      more_claims += normal_cdf(-thresholds[n]);
       more_loss += tail;
       weighted += 2 * static_cast<double>(n) * tail;
     }
     const double mean = first_.total() + more_loss;
     Quantities result{};
     result[kLogMean] = std::log(mean) + first_.log_unit();
-    result[kLogVariance] = second_ ? log_variance(ladder) : 0;
+    result[kLogVariance] = second_ ? log_variance(thresholds) : 0;
     result[kCovTotal] = weighted / mean - more_claims;
     result[kCovAverage] = (more_loss - more_claims * first_.total()) / mean;
     return result;
   }
 
  private:
-  double log_variance(const std::vector<double>& ladder) const {
+  double log_variance(const std::vector<double>& thresholds) const {
     const auto claims =
-        static_cast<std::size_t>(std::min(static_cast<double>(ladder.size()), most_claims_));
+        static_cast<std::size_t>(std::min(static_cast<double>(thresholds.size()), most_claims_));
     double mean = 0;
     double square = 0;
     for (std::size_t n = 0; n < claims; ++n) {
-      mean += first_(ladder[n]);
-      square += (*second_)(ladder[n]);
+      mean += first_(thresholds[n]);
+      square += (*second_)(thresholds[n]);
     }
     const double log_unit = second_->log_unit();
-    if (pairs_) square += 2 * pairs_->sum(ladder, claims, log_unit);
+    if (pairs_) square += 2 * pairs_->sum(thresholds, claims, log_unit);
     const double variance = square - mean * mean * std::exp(2 * first_.log_unit() - log_unit);
     return std::log(std::max(variance, 1e-15 * square)) + log_unit;
   }
@@ -147,12 +147,14 @@ class Solver {
     return groups;
   }
 
-  LadderSum sums_at(const Cover& cover, double log_location, const Execution& execution) {
+  ThresholdSum sums_at(const Cover& cover, double log_location, const Execution& execution) {
     MomentTable own;
     if (!is_scale_) own = log_amount_table(*model_.amount, log_location, axis_, request_.order);
     const ClaimCurve curve(is_scale_ ? standard_ : own, is_scale_ ? log_location : 0, cover, axis_);
     if (curve.is_zero()) {
-      return {-kInfinity, [](const auto& /*ladder*/) { return Quantities{kLogZero, kLogZero}; }};
+      return {-kInfinity, [](const auto& /*thresholds*/) {
+                return Quantities{kLogZero, kLogZero};
+              }};
     }
     CountSums sums(curve, model_.copula, request_, execution);
     const std::lock_guard<std::mutex> guard(error_lock_);

@@ -16,7 +16,8 @@ constexpr std::size_t kFew = 24;
 // Wider patches than these seldom pass, so they are halved untried.
 constexpr double kWidestMeans = 5;
 constexpr double kWidestLocations = 4;
-constexpr std::size_t kSlice = 8192;
+constexpr std::size_t kPoliciesInSlice = 8192;
+constexpr int kMostCounts = 1 << 23;  // That a sum runs over.
 
 using Axis = double TablePoint::*;
 using Interpolants = std::array<MomentPolynomial, kQuantities>;
@@ -91,9 +92,9 @@ Quantities evaluate(const Interpolants& interpolants, double t) {
 // The sums at one location, or at the Chebyshev points of a range of locations.
 class LocationSums {
  public:
-  LocationSums(const CountFamily& family, std::vector<LadderSum> sums, Interval locations)
+  LocationSums(const CountFamily& family, std::vector<ThresholdSum> sums, Interval locations)
       : family_(family), sums_(std::move(sums)), locations_(locations) {
-    for (const LadderSum& sum : sums_) reach_ = std::max(reach_, sum.reach);
+    for (const ThresholdSum& sum : sums_) reach_ = std::max(reach_, sum.reach);
   }
 
   // False if the range of locations proves too wide.
@@ -121,9 +122,14 @@ class LocationSums {
   static bool is_smooth(const Row& row) { return row.size() == 1 || is_resolved(across(row)); }
 
   Row row_at(double log_mean) const {
-    const std::vector<double> ladder = count_ladder(family_, log_mean, reach_);
+    std::vector<double> thresholds;
+    if (std::exp(log_mean) < kMostCounts) {
+      thresholds = CountThresholds(family_, log_mean, 0, kMostCounts).up_to(reach_);
+    }
+    if (thresholds.empty() || thresholds.back() < reach_)
+      throw std::length_error("too many claims");
     Row row;
-    for (const LadderSum& sum : sums_) row.push_back(sum.of(ladder));
+    for (const ThresholdSum& sum : sums_) row.push_back(sum.of(thresholds));
     return row;
   }
 
@@ -157,7 +163,7 @@ class LocationSums {
         *point.result = blend(by_mean, means.position(point.log_mean), point.log_location);
       }
     };
-    parallel_slices(patch.size(), kSlice, execution, fill_slice);
+    parallel_slices(patch.size(), kPoliciesInSlice, execution, fill_slice);
     return true;
   }
 
@@ -172,13 +178,13 @@ class LocationSums {
   }
 
   const CountFamily& family_;
-  std::vector<LadderSum> sums_;
+  std::vector<ThresholdSum> sums_;
   Interval locations_;
   double reach_ = 0;
 };
 
 void fill_patch(const Patch& patch, const CountFamily& family,
-                const std::function<LadderSum(double, const Execution&)>& at_location,
+                const std::function<ThresholdSum(double, const Execution&)>& at_location,
                 const Execution& execution) {
   const std::vector<Patch> few = patch.few_values(&TablePoint::log_location);
   if (!few.empty()) {
@@ -191,7 +197,7 @@ void fill_patch(const Patch& patch, const CountFamily& family,
   const Interval locations = patch.range(&TablePoint::log_location);
   if (locations.upper - locations.lower <= kWidestLocations) {
     const NodeValues nodes = MomentPolynomial::nodes(locations);
-    std::vector<LadderSum> sums(nodes.size());
+    std::vector<ThresholdSum> sums(nodes.size());
     parallel_tasks(nodes.size(), execution, [&](std::size_t i, const Execution& inner) {
       sums[i] = at_location(nodes[i], inner);
     });
@@ -204,17 +210,8 @@ void fill_patch(const Patch& patch, const CountFamily& family,
 
 }  // namespace
 
-std::vector<double> count_ladder(const CountFamily& family, double log_mean, double reach) {
-  std::vector<double> thresholds;
-  if (std::exp(log_mean) < kLongestLadder)
-    thresholds = CountThresholds(family, log_mean, 0, kLongestLadder).up_to(reach);
-  if (thresholds.empty() || thresholds.back() < reach)
-    throw std::length_error("the claim counts reach too far");
-  return thresholds;
-}
-
 void fill_points(std::vector<TablePoint>& points, const CountFamily& family,
-                 const std::function<LadderSum(double, const Execution&)>& at_location,
+                 const std::function<ThresholdSum(double, const Execution&)>& at_location,
                  const Execution& execution) {
   if (points.empty()) return;
   fill_patch({points.data(), points.data() + points.size()}, family, at_location, execution);

@@ -12,19 +12,12 @@
 
 namespace crm {
 
-// The most counts that a sum runs over.
-constexpr int kLongestLadder = 1 << 23;
-
-// The normal scores of the zero-truncated count at 0, 1, 2, ..., up to the first that reaches
-// `reach`. Throws std::length_error if that takes more than kLongestLadder.
-std::vector<double> count_ladder(const CountFamily& family, double log_mean, double reach);
-
 // Each should be of a size near 1 or be a logarithm: the tolerance is absolute.
 constexpr int kQuantities = 4;
 using Quantities = std::array<double, kQuantities>;
 
-// The quantities at one location, from a count's ladder that goes up to `reach`.
-struct LadderSum {
+// The quantities at one location, from the thresholds of the counts 0, 1, ... up to `reach`.
+struct ThresholdSum {
   double reach;
   std::function<Quantities(const std::vector<double>&)> of;
 };
@@ -36,9 +29,10 @@ struct TablePoint {
 };
 
 // Gives each point its quantities. A few points are computed one by one. Many are interpolated,
-// in patches that are halved until their Chebyshev coefficients show an error below 1e-9.
+// in patches that are halved until their Chebyshev coefficients show an error below 1e-9. Throws
+// std::length_error if a count has too many thresholds.
 void fill_points(std::vector<TablePoint>& points, const CountFamily& family,
-                 const std::function<LadderSum(double, const Execution&)>& at_location,
+                 const std::function<ThresholdSum(double, const Execution&)>& at_location,
                  const Execution& execution);
 
 // Shares the threads among many tasks, or hands them all to each of a few.

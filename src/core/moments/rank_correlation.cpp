@@ -33,16 +33,17 @@ class RankCovariance {
 };
 
 // From count n to n + 1 the lower rank rises by P(N = n), and the upper one by P(N = n + 1).
-Quantities count_correlations(const RankCovariance& covariance, const std::vector<double>& ladder) {
+Quantities count_correlations(const RankCovariance& covariance,
+                              const std::vector<double>& thresholds) {
   double lower = 0;
   double upper = 0;
   double ties = 0;  // 1 - sum of P(N = n)^3, which is 12 times the variance of the mid-rank.
-  for (std::size_t n = 1; n < ladder.size(); ++n) {
-    const double above = normal_cdf(-ladder[n]);
-    const double from = normal_cdf(-ladder[n - 1]);
+  for (std::size_t n = 1; n < thresholds.size(); ++n) {
+    const double above = normal_cdf(-thresholds[n]);
+    const double from = normal_cdf(-thresholds[n - 1]);
     const double probability = from - above;
-    lower += probability * covariance(ladder[n]);
-    if (n > 1) upper += probability * covariance(ladder[n - 1]);
+    lower += probability * covariance(thresholds[n]);
+    if (n > 1) upper += probability * covariance(thresholds[n - 1]);
     ties += 3 * probability * from * above;
   }
   return {ties > 0 ? 6 * (lower + upper) / std::sqrt(ties) : 0, 12 * lower};
@@ -57,8 +58,9 @@ std::vector<CountRankCorrelation> count_rank_correlations(const Model& model,
   if (model.copula.rho1 == 0) return result;  // By symmetry, also under the t copula.
   const RankCovariance covariance(model.copula.rho1, model.copula.df);
   const auto at_location = [&](double /*log_location*/, const Execution& /*execution*/) {
-    return LadderSum{covariance.reach(),
-                     [&](const auto& ladder) { return count_correlations(covariance, ladder); }};
+    return ThresholdSum{covariance.reach(), [&](const auto& thresholds) {
+                          return count_correlations(covariance, thresholds);
+                        }};
   };
   std::vector<Quantities> quantities(result.size());
   std::vector<TablePoint> points;
@@ -75,7 +77,7 @@ std::vector<CountRankCorrelation> count_rank_correlations(const Model& model,
 double rank_correlation(double correlation, double df) {
   if (std::isinf(df) || correlation == 0) return 6 / kPi * std::asin(correlation / 2);
   const RankCovariance covariance(correlation, df);
-  const QuadratureRule rule = gauss_hermite(200);
+  const QuadratureRule rule = gauss_hermite(200);  // Many, for strong correlations.
   double sum = 0;
   for (std::size_t i = 0; i < rule.nodes.size(); ++i) {
     sum += rule.weights[i] * covariance(rule.nodes[i]);

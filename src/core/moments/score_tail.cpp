@@ -6,6 +6,8 @@
 namespace crm {
 namespace {
 
+// Of the last Chebyshev coefficients: for log E[X | Z0], which is itself an integral and so less
+// precise, and for its product with the density of Z0.
 constexpr double kMeanTolerance = 3e-8;
 constexpr double kDensityTolerance = 1e-12;
 constexpr int kMostMeanSplits = 60;
@@ -21,10 +23,10 @@ Interval count_range(double reach, double rho1, const LatentAxis& axis) {
           std::min(reach, usual + std::max(rho1, 0.0) * reach)};
 }
 
-// Zero, the ends, and between them the powers of `ratio` on either side.
-std::vector<double> graded_breaks(Interval range, double ratio) {
+// Zero, the ends, and between them the powers of 4 on either side that are not close to an end.
+std::vector<double> graded_breaks(Interval range) {
   std::vector<double> breaks = {range.lower, 0, range.upper};
-  for (double size = ratio; 1.5 * size < std::max(-range.lower, range.upper); size *= ratio) {
+  for (double size = 4; 1.5 * size < std::max(-range.lower, range.upper); size *= 4) {
     if (1.5 * size < -range.lower) breaks.push_back(-size);
     if (1.5 * size < range.upper) breaks.push_back(size);
   }
@@ -65,7 +67,7 @@ ScoreTail::ScoreTail(const std::function<double(const LatentLaw&)>& log_mean,
     return error * std::exp(10 * error + log_share / 2) / kMeanTolerance;
   };
   const ClaimCurve::Reach reach = curve.reach(order);
-  const std::vector<double> breaks = graded_breaks(count_range(reach.score, rho1, axis), 4);
+  const std::vector<double> breaks = graded_breaks(count_range(reach.score, rho1, axis));
   // No refinement mends a table of amounts that ends far too early.
   const MomentTable table =
       MomentTable::adaptive(log_means, breaks, excess, reach.error < 1e-3 ? kMostMeanSplits : 0);
@@ -79,6 +81,7 @@ void ScoreTail::integrate(const MomentTable& log_means) {
   const auto excess = [](Interval range, const MomentPolynomial& polynomial,
                          const NodeValues& values) {
     const double peak = *std::max_element(values.begin(), values.end());
+    // The rounding of exp(-z^2 / 2) grows with its exponent.
     const double rounding = 1 + range.middle() * range.middle() / 100;
     return polynomial.error() / (kDensityTolerance * rounding * std::sqrt(peak + 1e-16));
   };

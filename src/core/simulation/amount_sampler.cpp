@@ -7,10 +7,9 @@
 namespace crm {
 namespace {
 
-constexpr int kScoreReach = 5;
-constexpr double kSpan = 0.25;  // Of the logarithm of the location.
-
-constexpr int kPanelsPerUnit = 4;
+constexpr int kScoreReach = 5;     // Six scores in ten million lie beyond it.
+constexpr double kSpan = 0.25;     // Of the logarithm of the location.
+constexpr int kPanelsPerUnit = 4;  // Of the score. They bring smooth families within the error.
 
 }  // namespace
 

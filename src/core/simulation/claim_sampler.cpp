@@ -6,7 +6,7 @@
 namespace crm {
 namespace {
 
-constexpr int kStudentReach = 24;
+constexpr int kStudentReach = 24;  // Larger t scores are rare enough to convert one by one.
 
 // NaN for the laws that are never drawn.
 std::vector<double> in_use(const Laws& laws, std::vector<double> values) {

@@ -8,15 +8,15 @@
 namespace crm {
 namespace {
 
-constexpr double kBandsPerUnit = 256;   // Of the logarithm of the mean.
-constexpr double kLadderReach = 4.5;    // Three scores in a million lie above it.
-constexpr int kStoredScores = 1 << 22;  // By all the bands, for one of their two ladders.
-constexpr int kScoresPerCall = 1 << 18;
+constexpr double kBandsPerUnit = 256;    // Of the logarithm of the mean.
+constexpr double kStoredReach = 4.5;     // Three scores in a million lie above it.
+constexpr int kStoredScores = 1 << 22;   // By all the bands, for one of their two ends.
+constexpr int kScoresPerCall = 1 << 18;  // A longer range of counts is halved first.
 
-// The first count whose score is at least `score`, or one more than the ladder has.
-int count_on(const std::vector<double>& ladder, double score) {
-  const auto step = std::lower_bound(ladder.begin(), ladder.end(), score);
-  return static_cast<int>(step - ladder.begin()) + 1;
+// The first count whose threshold is at least `score`, or one more than there are.
+int count_on(const std::vector<double>& thresholds, double score) {
+  const auto step = std::lower_bound(thresholds.begin(), thresholds.end(), score);
+  return static_cast<int>(step - thresholds.begin()) + 1;
 }
 
 }  // namespace
@@ -31,10 +31,13 @@ CountSampler::CountSampler(std::shared_ptr<const CountFamily> family, std::vecto
   for (double& mean : log_means_) mean = std::log(mean);
   assign_bands();
   const int longest = std::max(kStoredScores / static_cast<int>(bands_.size() + 1), 8);
+  const auto thresholds = [&](double log_mean) {
+    return CountThresholds(*family_, log_mean, 1, longest).up_to(kStoredReach);
+  };
   parallel_for(bands_.size(), execution, [&](std::size_t index) {
     Band& band = bands_[index];
-    band.at_smallest = ladder(band.smallest, longest);
-    if (band.largest > band.smallest) band.at_largest = ladder(band.largest, longest);
+    band.at_smallest = thresholds(band.smallest);
+    if (band.largest > band.smallest) band.at_largest = thresholds(band.largest);
   });
   for (std::size_t law = 0; law < log_means_.size(); ++law) {
     if (!std::isfinite(log_means_[law])) continue;
@@ -49,18 +52,14 @@ void CountSampler::assign_bands() {
   for (std::size_t law = 0; law < log_means_.size(); ++law) {
     const double log_mean = log_means_[law];
     if (!std::isfinite(log_mean)) continue;
-    const auto cell = static_cast<int>(std::floor(log_mean * kBandsPerUnit));
-    const auto [entry, is_new] = numbers.try_emplace(cell, static_cast<int>(bands_.size()));
+    const auto place = static_cast<int>(std::floor(log_mean * kBandsPerUnit));
+    const auto [entry, is_new] = numbers.try_emplace(place, static_cast<int>(bands_.size()));
     if (is_new) bands_.emplace_back();
     band_of_[law] = entry->second;
     Band& band = bands_[entry->second];
     band.smallest = std::min(band.smallest, log_mean);
     band.largest = std::max(band.largest, log_mean);
   }
-}
-
-std::vector<double> CountSampler::ladder(double log_mean, int longest) const {
-  return CountThresholds(*family_, log_mean, 1, longest).up_to(kLadderReach);
 }
 
 int CountSampler::search(const Band& band, double log_mean, double score) const {

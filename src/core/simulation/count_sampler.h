@@ -11,9 +11,9 @@
 
 namespace crm {
 
-// Policies with nearly the same mean share a band, which keeps the family's ladder of scores at its
-// smallest and its largest mean. A count grows with the mean, so where the two ladders agree they
-// give the count of every policy between them. Elsewhere the policy's own ladder decides: the
+// Policies with nearly the same mean share a band, which keeps the count's thresholds at its
+// smallest and its largest mean. A count grows with the mean, so where the two sets agree they
+// give the count of every policy between them. Elsewhere the policy's own thresholds decide: the
 // bands save time and change no result.
 class CountSampler {
  public:
@@ -34,12 +34,11 @@ class CountSampler {
   struct Band {
     double smallest = kInfinity;
     double largest = -kInfinity;
-    std::vector<double> at_smallest;  // The scores of the counts 1, 2, ...
+    std::vector<double> at_smallest;  // The thresholds of the counts 1, 2, ...
     std::vector<double> at_largest;   // Empty if the band has one mean.
   };
 
   void assign_bands();
-  std::vector<double> ladder(double log_mean, int longest) const;
   int search(const Band& band, double log_mean, double score) const;
   int exact(double log_mean, double score, int lower, int upper) const;
 

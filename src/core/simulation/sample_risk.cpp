@@ -47,6 +47,7 @@ Estimate quantile(double* draws, std::size_t size, double above) {
 
 SampleTail sample_tail(double* draws, std::size_t size, double probability, double level) {
   const double above = (1 - level) / probability;
+  // A level within rounding error of the probability of no loss is at it.
   const Estimate at = above < 1 - 1e-12 ? quantile(draws, size, above) : Estimate{};
   const double var = at.value;
   // To first order, the error of the quantile does not move the average of those above it.

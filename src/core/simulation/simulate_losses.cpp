@@ -6,12 +6,13 @@
 namespace crm {
 namespace {
 
-// A task takes about this effort for each of its draws, which is some 10 ms in all.
+// An effort is a number of claims. A chunk of a book has about this many in each draw, which makes
+// some 10 ms for a slice of draws, and at most so many runs.
 constexpr double kChunkEffort = 8192;
 constexpr std::size_t kChunkRuns = 1 << 16;
 constexpr double kCrowd = 24;  // Policies with claims, from which a binomial draw is quicker.
-constexpr double kTaskEffort = 1 << 15;
-constexpr std::size_t kHeldDraws = 1 << 21;
+constexpr double kTaskEffort = 1 << 15;      // Of a task that draws one policy.
+constexpr std::size_t kHeldDraws = 1 << 21;  // In memory at once, unless one policy has more.
 
 double covered_loss(const Cover& cover, const double* amounts, int count) {
   double sum = 0;
@@ -98,7 +99,7 @@ struct Run {
   double hazard;  // -log P(N = 0)
 };
 
-// Cuts a portfolio into chunks of bounded effort, so that no task is long.
+// Cuts a book into chunks of bounded effort, so that no task is long.
 class Chunks {
  public:
   Chunks(const Laws& laws, const Book& book) : laws_(laws), book_(book) {
@@ -171,15 +172,14 @@ void draw_slice(const std::vector<Run>& runs, std::uint64_t draws, double* total
 }
 
 // Some consecutive draws of one law.
-struct Stretch {
+struct Task {
   std::size_t law;
   std::size_t begin;
   std::size_t end;
 };
 
-std::vector<Stretch> stretches(const Laws& laws, std::size_t from, std::size_t to,
-                               std::size_t draws) {
-  std::vector<Stretch> result;
+std::vector<Task> tasks_of(const Laws& laws, std::size_t from, std::size_t to, std::size_t draws) {
+  std::vector<Task> result;
   for (std::size_t law = from; law < to; ++law) {
     const auto size = static_cast<std::size_t>(std::max(kTaskEffort / laws.effort(law), 64.0));
     for (std::size_t begin = 0; begin < draws; begin += size) {
@@ -225,7 +225,7 @@ std::vector<SampleRisk> simulate_risk(const Model& model, const Laws& laws, cons
   for (std::size_t from = 0; from < laws.size(); from += held) {
     const std::size_t to = std::min(from + held, laws.size());
     losses.assign((to - from) * draws, 0);
-    const std::vector<Stretch> tasks = stretches(laws, from, to, draws);
+    const std::vector<Task> tasks = tasks_of(laws, from, to, draws);
     parallel_for(tasks.size(), stage(permitted, share(from), share(to)), [&](std::size_t task) {
       const auto [law, begin, end] = tasks[task];
       RandomStream stream(key, first + law, begin);

@@ -1,4 +1,4 @@
-// Simulated losses under a cover: of a whole portfolio, and of each policy.
+// Simulated losses under a cover: of a whole book, and of each policy.
 //
 // Every slice of draws has its own random stream, named by the key and the slice's place. So a key
 // gives the same result on any number of threads, and when processes share the work.
@@ -15,7 +15,7 @@
 
 namespace crm {
 
-// The policies of a portfolio: for each law, how many follow it, and their segment from 0.
+// The policies whose losses are summed: for each law, how many follow it, and their segment from 0.
 struct Book {
   std::vector<double> copies;
   std::vector<int> segment;
