@@ -15,7 +15,7 @@ if (nzchar(Sys.getenv("COPULACRM_SANITIZED"))) {
 }
 
 install_missing(dependencies(c("Imports", "LinkingTo")))
-install_test_packages(all = TRUE)
+install_test_packages(all = FALSE)
 flags <- "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
 use_makevars(c(
   paste("CXX17FLAGS = -O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS", flags),
