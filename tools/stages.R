@@ -42,7 +42,8 @@ core_references <- function() {
 backward_references <- function() {
   backward <- function(references, stage) {
     in_order <- stage(references$to) <= stage(references$from)
-    with(references[!in_order %in% TRUE, ], sprintf("%s uses %s of %s", from, name, to))
+    wrong <- references[!in_order %in% TRUE, ]
+    sprintf("%s uses %s of %s", wrong$from, wrong$name, wrong$to)
   }
   c(
     backward(r_references(), function(file) match(sub("[-.].*", "", file), r_stages)),
