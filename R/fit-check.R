@@ -53,10 +53,13 @@ unit_sizes <- function(problem) {
 }
 
 # A direction is flat when the data say almost nothing about it: the information is not positive, or
-# its standard error on the log scale is beyond this.
+# its standard error on the log scale is beyond this. One claim gives about 1, and a coefficient
+# that has run towards infinity until the default tolerance stops it gives thousands.
 flat_error <- 30
 
-# A coefficient is undetermined if more than a hundredth of its length lies in flat directions.
+# A coefficient is undetermined if more than this share of its length lies in flat directions.
+flat_share <- 0.01
+
 invert_information <- function(information, units) {
   if (length(units) == 0L) {
     return(list(covariance = information, singular = FALSE, undetermined = logical()))
@@ -77,7 +80,7 @@ invert_information <- function(information, units) {
   flat <- parts$values <= max(1 / flat_error^2, if (result$singular) min(parts$values))
   kept <- parts$vectors[, !flat, drop = FALSE] / units
   result$finite <- kept %*% (t(kept) / parts$values[!flat])
-  result$undetermined <- rowSums(parts$vectors[, flat, drop = FALSE]^2) > 1e-4
+  result$undetermined <- rowSums(parts$vectors[, flat, drop = FALSE]^2) > flat_share^2
   result$covariance <- result$covariance %||% result$finite
   result
 }
@@ -91,7 +94,11 @@ report_fit <- function(problem, optimum, estimates) {
           "The fit did not converge: after {optimum$evaluations} gradient{?s}, about",
           "{signif(optimum$gain, 2)} of log-likelihood is still to gain."
         ),
-        "Raise {.arg maxit} in {.fn crm_control}, give {.arg start}, or try a simpler model."
+        if (optimum$evaluations >= problem$control$maxit) {
+          "Raise {.arg maxit} in {.fn crm_control}, give {.arg start}, or try a simpler model."
+        } else {
+          "No step raised the likelihood further. Give {.arg start}, or try a simpler model."
+        }
       )
     },
     singular_information = if (estimates$singular) {

@@ -3,13 +3,15 @@
 #' The fit starts from the model in which counts and amounts are independent, and then maximises the
 #' joint likelihood with [stats::optim()] and exact gradients. It stops when a further step would
 #' add less than `tolerance` to the log-likelihood. `vignette("algorithms")` has the details. The
-#' defaults seldom need changing.
+#' defaults seldom need changing. A fit may run inside your own call of [stats::optim()] or of any
+#' other optimiser.
 #'
 #' @param threads A whole number: the threads to use. More than the machine's cores are not used.
 #'   Results do not depend on it. The option `copulaCRM.threads` sets the default, and also the
 #'   threads of prediction, simulation and risk measures.
-#' @param maxit A whole number: the most evaluations of the gradient by the optimiser, in each of
-#'   the independent and the joint fit.
+#' @param maxit A whole number: the most points at which the optimiser may evaluate the likelihood
+#'   and its gradient, in each of the independent and the joint fit. The differences that measure
+#'   the information matrix at such a point are not counted.
 #' @param tolerance A positive number: the log-likelihood that may be left to gain. At `1e-8` the
 #'   estimates are within 0.02% of a standard error of the maximum.
 #' @param lean `TRUE` or `FALSE`: whether to drop the policies and claims from the fit. A lean fit

@@ -101,7 +101,8 @@ maximise_problem <- function(problem, values, aim = "estimates",
     free[endless] <- FALSE
     objective$lower[endless] <- 0
     earlier <- optimum$evaluations
-    optimum <- maximise(objective, replace(optimum$w, endless, 0), free, problem$control, aim)
+    control <- replace(problem$control, "maxit", problem$control$maxit - earlier)
+    optimum <- maximise(objective, replace(optimum$w, endless, 0), free, control, aim)
     optimum$evaluations <- optimum$evaluations + earlier
   }
   c(optimum, list(objective = objective))

@@ -89,7 +89,7 @@ fixed_rho2_scale <- function(rho2, correlation, claims) {
 }
 
 # The steps of one-sided and of central differences of the gradient. Each balances rounding against
-# curvature.
+# curvature: the best steps are near the square and cube roots of the gradient's error, 1e-13.
 difference_step <- function(central) if (central) 1e-5 else 1e-6
 
 # The likelihood in working coordinates: `evaluate(w)` gives the `value`, which is -Inf outside the

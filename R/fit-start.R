@@ -49,8 +49,10 @@ starting_values <- function(problem) {
   c(values, initial_copula(given[at$copula], spec$correlation, problem$claims))
 }
 
-# The share of certain zeros from which an inflated model starts.
+# The share of certain zeros from which an inflated model starts: far from 0, where its logit has no
+# slope. For the same reason a hurdle starts from a chance of a claim that is short of 1.
 initial_inflation <- 0.3
+most_initial_chance <- 0.99
 
 # One rate for all policies.
 initial_counts <- function(data, spec, regressions) {
@@ -72,7 +74,7 @@ initial_counts <- function(data, spec, regressions) {
   rate <- rate * policies / sum(cells$weight * volume)
   regression <- regressions$freq$regress(part_link(spec, "freq")$to(rate) + offset - max(offset))
   for (part in zero_part(spec)) {
-    chance <- if (part == "hurdle") min(share, 0.99) else initial_inflation
+    chance <- if (part == "hurdle") min(share, most_initial_chance) else initial_inflation
     offset <- regressions[[part]]$offset
     target <- part_link(spec, part)$to(chance) + offset - mean(offset)
     regression <- c(regression, regressions[[part]]$regress(target))
@@ -100,7 +102,8 @@ initial_amounts <- function(data, spec, regression) {
 }
 
 # Of the residuals r of the log amounts: `sd`, `max`, log(mean(exp(r))) and mean(exp(-r)), kept away
-# from their values for equal amounts. `level` is the geometric mean amount.
+# from their values for equal amounts by what a spread of about 1% gives, so that every shape starts
+# finite. `level` is the geometric mean amount.
 residual_summary <- function(residual, weight, level) {
   average <- function(x) sum(weight * x) / sum(weight)
   ratio <- exp(residual)
@@ -115,7 +118,8 @@ family_start <- function(family, summary) {
 }
 
 # The copula's parameters: those `given`, and otherwise slight dependence inside the domain, with
-# tails a little heavier than Gaussian ones.
+# tails a little heavier than Gaussian ones. A rho2 on its floor could be held there at once, so it
+# starts a twentieth of the way up, and 12 degrees of freedom is far enough from infinity likewise.
 initial_copula <- function(given, correlation, claims) {
   rho1 <- na_as(given[1L], 0)
   floor <- neutral_rho2(rho1, correlation, claims)

@@ -18,8 +18,9 @@ crm_control(
 Results do not depend on it. The option \code{copulaCRM.threads} sets the default, and also the
 threads of prediction, simulation and risk measures.}
 
-\item{maxit}{A whole number: the most evaluations of the gradient by the optimiser, in each of
-the independent and the joint fit.}
+\item{maxit}{A whole number: the most points at which the optimiser may evaluate the likelihood
+and its gradient, in each of the independent and the joint fit. The differences that measure
+the information matrix at such a point are not counted.}
 
 \item{tolerance}{A positive number: the log-likelihood that may be left to gain. At \code{1e-8} the
 estimates are within 0.02\% of a standard error of the maximum.}
@@ -39,7 +40,8 @@ A list of class \code{crm_control}, for the \code{control} argument of \code{\li
 The fit starts from the model in which counts and amounts are independent, and then maximises the
 joint likelihood with \code{\link[stats:optim]{stats::optim()}} and exact gradients. It stops when a further step would
 add less than \code{tolerance} to the log-likelihood. \code{vignette("algorithms")} has the details. The
-defaults seldom need changing.
+defaults seldom need changing. A fit may run inside your own call of \code{\link[stats:optim]{stats::optim()}} or of any
+other optimiser.
 }
 \examples{
 crm_control(threads = 1, lean = TRUE)
