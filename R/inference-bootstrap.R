@@ -24,7 +24,8 @@
 #' @section Workers:
 #' The replicates run on your `future::plan()` if you have set one, each worker on
 #' `getOption("copulaCRM.worker_threads", 1)` threads. One seed gives the same replicates for any
-#' number of workers.
+#' number of workers. The workers receive the S3 methods that you have defined in your workspace or
+#' registered, and your options for contrasts and missing values. They do not receive S4 methods.
 #'
 #' @param fit A fit from [copulaCRM()] that is not lean.
 #' @param replicates A whole number from 2 to 1,000,000. Standard errors need a few hundred, and

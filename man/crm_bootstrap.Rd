@@ -98,7 +98,8 @@ the small levels or simplify the model.
 
 The replicates run on your \code{future::plan()} if you have set one, each worker on
 \code{getOption("copulaCRM.worker_threads", 1)} threads. One seed gives the same replicates for any
-number of workers.
+number of workers. The workers receive the S3 methods that you have defined in your workspace or
+registered, and your options for contrasts and missing values. They do not receive S4 methods.
 }
 
 \examples{

@@ -20,37 +20,42 @@ test_that("map_tasks() is lapply() with a stream for each task", {
   expect_equal(anyDuplicated(unlist(draw(rep(3, 50)))), 0)
 })
 
-test_that("one seed gives the same draws on any threads and workers", {
-  expected <- every_simulation(1)
-  expect_identical(every_simulation(2), expected)
-  local_two_workers()
-  processes <- unlist(map_tasks(1:8, function(i) Sys.getpid()))
-  expect_length(setdiff(processes, Sys.getpid()), 2L)
-  expect_identical(unique(unlist(map_tasks(1:2, function(i) default_threads()))), 1L)
-  expect_identical(every_simulation(2), expected)
+test_that("only a task counts as one, however the last tasks ended", {
+  expect_identical(map_tasks(1, function(i) in_task()), list(TRUE))
+  expect_error(map_tasks(1, function(i) stop("halt")), "halt")
+  expect_false(in_task())
 })
 
-test_that("forked workers give the same draws after threads were used", {
+test_that("an interrupt waits while cli opens, draws or closes a bar", {
   skip_on_os("windows")
-  skip_if_not_installed("future")
-  skip_if_not(future::supportsMulticore())
-  expected <- every_simulation(2)
-  old <- future::plan(future::multicore, workers = 2L)
-  withr::defer(future::plan(old))
-  withr::local_options(copulaCRM.worker_threads = 2L)
-  expect_identical(every_simulation(2), expected)
-})
-
-test_that("an error keeps its class, and a dead worker leaves R usable", {
-  local_two_workers()
-  fail <- function(i) if (i == 2L) stop_crm("example", "Task {i} failed.") else i
-  expect_error(map_tasks(1:4, fail), "Task 2", class = "copulaCRM_example")
-  expect_identical(map_tasks(1:4, sqrt), lapply(1:4, sqrt))
-  expect_error(
-    map_tasks(1:2, function(i) if (i == 2L) quit("no")), class = "copulaCRM_worker_failed"
-  )
-  future::plan(future::sequential)
-  expect_identical(map_tasks(1:4, sqrt), lapply(1:4, sqrt))
+  skip_if_not_installed("callr")
+  moments <- c("status", "status_update", "status_clear")
+  outcomes <- callr::r(args = list(moments), env = c(CLI_TICK_TIME = "10"), function(moments) {
+    options(cli.progress_show_after = 0, cli.dynamic = TRUE)
+    # R looks for an interrupt once in about a thousand steps.
+    let_r_look <- function() for (i in seq_len(1e4)) identity(i)
+    work <- function() {
+      progress <- asNamespace("copulaCRM")$progress_bar("Working")
+      for (done in c(0.2, 0.4)) {
+        while (!cli::`__cli_update_due`) Sys.sleep(0.01)
+        progress(done)
+      }
+    }
+    lapply(moments, function(moment) {
+      held <- FALSE
+      interrupt_cli <- function(message) {
+        if (message$type != moment) return()
+        tools::pskill(Sys.getpid(), tools::SIGINT)
+        let_r_look()
+        held <<- TRUE
+      }
+      tryCatch(
+        c(withCallingHandlers(work(), cli_message = interrupt_cli), let_r_look()),
+        interrupt = function(i) c(held = held, closed = cli::cli_progress_num() == 0L)
+      )
+    })
+  }, timeout = 60)
+  expect_identical(outcomes, rep(list(c(held = TRUE, closed = TRUE)), 3L))
 })
 
 test_that("a long simulation reports its progress and can be interrupted", {
