@@ -17,7 +17,7 @@ matching_tests <- function(folder, pattern, prefix = "") {
 
 # Compiles the test `files` as R compiled the package in `build`, links them to the objects of the
 # core's first stages, and runs them. Returns the numbers of tests that passed and failed.
-run_cpp_tests <- function(files, build) {
+run_core_tests <- function(files, build) {
   if (length(files) == 0L) {
     return(c(passed = 0L, failed = 0L))
   }
@@ -71,7 +71,7 @@ run_r_tests <- function(pattern, processes) {
 # Tests the package in `library`, and ends R with a status that says whether all passed. With
 # `all`, only the tests on real portfolios may skip, because no script can install those.
 run_tests <- function(pattern, all = FALSE, library = own_library, processes = cores) {
-  cpp <- run_cpp_tests(matching_tests("cpp", pattern, "cpp-"), build_folder(library))
+  cpp <- run_core_tests(matching_tests("cpp", pattern, "cpp-"), build_folder(library))
   r <- run_r_tests(pattern, processes)
   passed <- cpp[["passed"]] + r$passed
   failed <- cpp[["failed"]] + r$failed
