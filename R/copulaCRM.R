@@ -38,6 +38,11 @@
 #' policies are integrated numerically, to about 1e-9, and take longer: much longer under a t
 #' copula. The others keep the closed form.
 #'
+#' Losses above a high threshold often follow a power law, which a family reaches only as its scale
+#' runs to zero and the number of unrecorded claims to infinity. The fit stops, with a warning, a
+#' little beyond 1,000 claims for each one recorded plus 10 for each policy. It then prices covers
+#' that start at or above `truncated_at`, but its ground-up counts and premiums mean nothing.
+#'
 #' @section Limits:
 #' A policy may have up to 1,000,000 claims, and a formula may make up to 5,000 columns.
 #'

@@ -40,7 +40,7 @@ natural_estimates <- function(problem, optimum) {
   list(
     coefficients = coefficients, status = status, vcov = vcov, undetermined = undetermined,
     finite_vcov = if (length(undetermined)) to_natural(inverse$finite), singular = singular,
-    loglik = optimum$value, converged = optimum$converged && !singular
+    loglik = optimum$value + optimum$penalty, converged = optimum$converged && !singular
   )
 }
 
@@ -105,9 +105,13 @@ report_fit <- function(problem, optimum, estimates) {
       c(
         "The information matrix is singular.",
         "The data do not determine {first_few(names(estimates$status)[estimates$undetermined])}.",
-        "Hold such a coefficient with {.arg fixed}, or try a simpler model."
+        "Hold such a coefficient with {.arg fixed}, or try a simpler model.",
+        if (is_truncation_limit(problem, estimates$undetermined)) {
+          c("Above the threshold the amounts follow a limiting form.", unrecorded_advice)
+        }
       )
     },
+    unrecorded_limit = if (optimum$penalty > 0) unrecorded_warning,
     unidentified = if (any(estimates$status == "unidentified")) {
       c(
         "No policy has two known amounts, so rho2 is not identified.",

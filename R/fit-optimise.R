@@ -29,6 +29,7 @@ least_progress <- 1e-7
 maximise <- function(objective, w, free, control, aim = "estimates") {
   rough <- aim != "estimates"
   near <- max(aims[[aim]]$gain, control$tolerance)
+  objective$evaluate <- with_fit_progress(objective$evaluate)
   state <- list(at = objective$evaluate(w), evaluations = 0L)
   enough <- function() max(control$tolerance, noise_of(state$at$value), rough * value_accuracy)
   last <- list(value = -Inf, gain = Inf, stalls = 0L)
@@ -67,6 +68,32 @@ count_stalls <- function(last, value, gain) {
 
 # How far rounding can move a log-likelihood of this size: some fifty units in its last place.
 noise_of <- function(value) 1e-14 * abs(value)
+
+# The seconds after which a fit at the console shows that it is moving.
+progress_delay <- 2
+
+# `evaluate`, which then also shows the best value so far, until the frame `env` ends.
+with_fit_progress <- function(evaluate, env = parent.frame(), shown = interactive()) {
+  force(evaluate)
+  force(env)
+  began <- proc.time()[["elapsed"]]
+  best <- -Inf
+  id <- NULL
+  function(w) {
+    at <- evaluate(w)
+    best <<- max(best, at$value)
+    if (shown && proc.time()[["elapsed"]] - began >= progress_delay) {
+      suspendInterrupts({
+        id <<- id %||% cli::cli_progress_bar(
+          format = "Fitting: {cli::pb_status} [{cli::pb_elapsed}]", current = FALSE, .envir = env
+        )
+        status <- sprintf("log-likelihood %.4f", best)
+        cli::cli_progress_update(status = status, id = id, force = TRUE, .envir = env)
+      })
+    }
+    at
+  }
+}
 
 trace_fit <- function(control, state, gain) {
   if (control$trace) {

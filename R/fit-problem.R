@@ -58,7 +58,7 @@ hold_coefficients <- function(problem, fixed, weights, link) {
 problem_objective <- function(problem, spec = problem$spec) {
   parameters <- data_parameters(problem$data, spec)
   working_objective(
-    core_likelihood(problem$data, spec, problem$control$threads),
+    limit_unrecorded(core_likelihood(problem$data, spec, problem$control$threads), problem),
     working_scale(parameters, problem$fixed[parameters$position], spec$correlation, problem$claims),
     numerical = !is.character(spec$freq_family) || !is.character(spec$sev_family)
   )
@@ -105,5 +105,6 @@ maximise_problem <- function(problem, values, aim = "estimates",
     optimum <- maximise(objective, replace(optimum$w, endless, 0), free, control, aim)
     optimum$evaluations <- optimum$evaluations + earlier
   }
-  c(optimum, list(objective = objective))
+  optimum$objective <- objective
+  c(optimum, list(penalty = optimum_penalty(problem, optimum)))
 }

@@ -45,6 +45,11 @@ fit_nested <- function(problem, positions = NULL, values = 0, on_floor = FALSE) 
   optimum <- tryCatch(solve_from(problem$estimates), copulaCRM_bad_start = afresh)
   if (!optimum$converged) {
     warn_crm("not_converged", "A restricted fit did not converge, so the result is approximate.")
+  } else if (isTRUE(optimum$penalty > 0)) {
+    warn_crm(
+      "unrecorded_limit",
+      "A restricted fit reached the limit on unrecorded claims, so the result is approximate."
+    )
   }
   optimum
 }

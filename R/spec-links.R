@@ -3,11 +3,15 @@
 
 positive_only <- function(eta) ifelse(eta > 0, eta, NaN)
 
+# `slope` is the derivative of `from`.
 mean_links <- list(
-  log = list(to = log, from = exp),
-  identity = list(to = identity, from = positive_only),
-  sqrt = list(to = sqrt, from = function(eta) positive_only(eta)^2),
-  inverse = list(to = function(mean) 1 / mean, from = function(eta) 1 / positive_only(eta))
+  log = list(to = log, from = exp, slope = exp),
+  identity = list(to = identity, from = positive_only, slope = function(eta) rep(1, length(eta))),
+  sqrt = list(to = sqrt, from = function(eta) positive_only(eta)^2, slope = function(eta) 2 * eta),
+  inverse = list(
+    to = function(mean) 1 / mean, from = function(eta) 1 / positive_only(eta),
+    slope = function(eta) -1 / eta^2
+  )
 )
 
 # `complement` is 1 - from(eta), without the cancellation.

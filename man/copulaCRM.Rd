@@ -142,6 +142,11 @@ Both need the exchangeable structure or the independence copula. With \code{zero
 the data are taken to be the policies that have at least one \emph{recorded} claim. The affected
 policies are integrated numerically, to about 1e-9, and take longer: much longer under a t
 copula. The others keep the closed form.
+
+Losses above a high threshold often follow a power law, which a family reaches only as its scale
+runs to zero and the number of unrecorded claims to infinity. The fit stops, with a warning, a
+little beyond 1,000 claims for each one recorded plus 10 for each policy. It then prices covers
+that start at or above \code{truncated_at}, but its ground-up counts and premiums mean nothing.
 }
 
 \section{Limits}{

@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "core/likelihood/factor_integral.h"
+#include "core/likelihood/thinned_count.h"
 #include "core/numeric/normal.h"
 
 namespace crm {
@@ -176,11 +177,19 @@ void add_capped(const LatentScale& scale, const KnownAmounts& amounts,
 void add_recorded(const LatentScale& scale, const KnownAmounts& amounts,
                   const std::vector<Exceedance>& exceedances, int count,
                   const Truncation& truncation, const Term& term) {
+  if (is_thinned(scale, truncation)) {
+    ThinnedCount(truncation, term.layout()).add_recorded(exceedances, count, term);
+    return;
+  }
   CountSteps steps(scale, truncation, count, term.layout().count_slopes > 0);
   IncompletePolicy(scale, amounts, exceedances, &truncation, steps).add_to(term);
 }
 
 void add_any_recorded(const LatentScale& scale, const Truncation& truncation, const Term& term) {
+  if (is_thinned(scale, truncation)) {
+    ThinnedCount(truncation, term.layout()).add_any_recorded(term);
+    return;
+  }
   CountSteps steps(scale, truncation, 0, term.layout().count_slopes > 0);
   const KnownAmounts none;
   IncompletePolicy(scale, none, {}, &truncation, steps).add_to(term, true);

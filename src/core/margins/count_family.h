@@ -21,7 +21,9 @@ class CountFamily : public Family {
   // Two rows a policy: the ends of the step of its count, which is 1 or more.
   virtual Jets steps(std::size_t size, const int* counts, const double* log_means,
                      bool slopes) const = 0;
-  // Those of the counts from `first` to `last`. Takes time in proportion to `last`.
+  // Whether keeping each claim with one chance leaves this family, with its mean times that chance.
+  virtual bool survives_thinning() const { return false; }
+  // The thresholds of the counts from `first` to `last`. Takes time in proportion to `last`.
   virtual Jets thresholds(int first, int last, double log_mean, bool slopes) const = 0;
 };
 

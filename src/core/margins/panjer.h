@@ -17,6 +17,7 @@ class PanjerCount : public CountFamily {
   Jets log_positives(std::size_t size, const double* log_means, bool slopes) const final;
   Jets steps(std::size_t size, const int* counts, const double* log_means, bool slopes) const final;
   Jets thresholds(int first, int last, double log_mean, bool slopes) const final;
+  bool survives_thinning() const final { return true; }
 
  private:
   // P(N = 0) is exp(-hazard), and P(N = n) / P(N = n - 1) is exp(log_rate) growth(n).
