@@ -18,8 +18,9 @@
 #' `inflation_<column>`, and `sev_<column>` for the columns of each design matrix; then the
 #' families' parameters, such as `size` and `shape`; then `rho1`, `rho2` and `df`.
 #'
-#' A column that others determine gets `NA`, as in [glm()]. A maximum can lie at a limit that is
-#' itself a model: `rho2 = rho1^2`, `size = Inf` (Poisson) or `df = Inf` (Gaussian). The fit reports
+#' A column that others determine gets `NA`, as in [glm()]. Columns that are only nearly collinear,
+#' such as raw powers of the year, are fitted. A maximum can lie at a limit that is itself a
+#' model: `rho2 = rho1^2`, `size = Inf` (Poisson) or `df = Inf` (Gaussian). The fit reports
 #' that limit, with no standard error, and the other standard errors hold it there. `size` counts as
 #' infinite beyond 1,000,000 and `df` beyond 1,000. Shapes without units are sought
 #' between 0.001 and 10,000. The shape of the inverse Gaussian has the units of the amounts, and no

@@ -124,24 +124,3 @@ dense_design <- function(design) {
   if (any(design$centre != 0)) dense <- sweep(dense, 2L, design$centre, `+`)
   dense
 }
-
-# Which columns are combinations of earlier ones, from the matrix X'WX. Like glm(), it keeps the
-# first of a dependent set.
-aliased_columns <- function(cross, tolerance = 1e-11) {
-  size <- sqrt(diag(cross))
-  aliased <- size == 0
-  cross <- cross / outer(size, size)
-  root <- matrix(0, ncol(cross), ncol(cross))
-  kept <- integer()
-  for (j in which(!aliased)) {
-    k <- length(kept)
-    along <- if (k > 0L) backsolve(root, cross[kept, j], k = k, transpose = TRUE)
-    left <- 1 - sum(along^2)
-    aliased[j] <- left < tolerance
-    if (!aliased[j]) {
-      root[seq_len(k + 1L), k + 1L] <- c(along, sqrt(left))
-      kept <- c(kept, j)
-    }
-  }
-  aliased
-}

@@ -18,24 +18,20 @@ natural_estimates <- function(problem, optimum) {
   transform <- function(x) {
     result <- x * ifelse(free, at$slope, 0)
     if (length(rho)) result[rho[2L], ] <- result[rho[2L], ] + at$cross * x[rho[1L], ]
-    recentre(problem, result, -1)
+    result
   }
-  to_natural <- function(covariance) {
+  to_natural <- function(covariance, unknown = NULL) {
     full <- matrix(0, length(free), length(free), dimnames = rep(list(parameters$name), 2L))
     full[free, free] <- covariance
-    full <- transform(t(transform(full)))
-    full <- (full + t(full)) / 2
-    full[!free, ] <- full[, !free] <- NA
-    full
+    natural_covariance(problem, transform(t(transform(full))), c(which(!free), unknown))
   }
   inverse <- invert_information(
     optimum$information[free, free, drop = FALSE], unit_sizes(problem)[free]
   )
-  vcov <- to_natural(inverse$covariance)
-  undetermined <- which(free)[inverse$undetermined]
+  undetermined <- with_basis_columns(problem, which(free)[inverse$undetermined])
   # A regression coefficient that runs to infinity is a limit, as in glm(), and no failure.
   singular <- inverse$singular || any(undetermined %in% parameters$at$others)
-  if (singular) vcov[undetermined, ] <- vcov[, undetermined] <- NA
+  vcov <- to_natural(inverse$covariance, if (singular) undetermined)
   names(coefficients) <- names(status) <- parameters$name
   list(
     coefficients = coefficients, status = status, vcov = vcov, undetermined = undetermined,

@@ -34,6 +34,7 @@ restrict_problem <- function(problem, fixed = no_values(problem$parameters), sta
     problem <- new_problem(problem$portfolio, spec, problem$control, centred)
   }
   problem <- hold_coefficients(problem, fixed, part_weights(problem$data, spec), spec$link)
+  problem$data$designs <- problem$designs
   if (!problem$has_pairs && isTRUE(problem$status[at$rho2] == "free")) {
     problem$status[at$rho2] <- "unidentified"
   }
@@ -42,12 +43,18 @@ restrict_problem <- function(problem, fixed = no_values(problem$parameters), sta
 }
 
 # Adds `fixed`, the `status` that follows from it, and each part's `regressions`, to a problem that
-# has `parameters`, `designs` and `control`. `weights` and `link` are by part.
+# has `parameters`, `designs` and `control`, and conditions the designs. `weights` and `link` are by
+# part.
 hold_coefficients <- function(problem, fixed, weights, link) {
-  problem$regressions <- Map(function(design, part) {
+  problem$regressions <- list()
+  for (part in names(problem$designs)) {
     given <- fixed[problem$parameters$at[[part]]]
-    least_squares(design, weights[[part]], given, link[[part]], problem$control$threads)
-  }, problem$designs, names(problem$designs))
+    conditioned <- condition_design(
+      problem$designs[[part]], weights[[part]], is.na(given), problem$control$threads
+    )
+    problem$designs[[part]] <- conditioned$design
+    problem$regressions[[part]] <- least_squares(conditioned, weights[[part]], given, link[[part]])
+  }
   status <- ifelse(is.na(fixed), "free", "fixed")
   status[which(unlist(lapply(problem$regressions, `[[`, "aliased")))] <- "aliased"
   problem[c("fixed", "status")] <- list(fixed, status)
@@ -64,14 +71,17 @@ problem_objective <- function(problem, spec = problem$spec) {
   )
 }
 
-# Moves each intercept to (direction 1) or from (-1) that of the centred design. `x` is a vector of
-# coefficients, or a matrix with a row for each.
+# Turns coefficients of the user's columns into those of the problem's centred and conditioned
+# designs (direction 1), or back (-1). `x` is a vector of them, or a matrix with a row for each.
 recentre <- function(problem, x, direction) {
   rows <- as.matrix(x)
-  for (part in names(Filter(function(design) any(design$centre != 0), problem$designs))) {
+  for (part in names(Filter(function(d) any(d$centre != 0, d$rebased > 0L), problem$designs))) {
+    design <- problem$designs[[part]]
     at <- problem$parameters$at[[part]]
-    shift <- problem$designs[[part]]$centre %*% rows[at, , drop = FALSE]
-    rows[at[1L], ] <- rows[at[1L], ] + direction * shift
+    own <- rows[at, , drop = FALSE]
+    if (direction < 0) own <- change_basis(design, own, -1)
+    own[1L, ] <- own[1L, ] + direction * design$centre %*% own
+    rows[at, ] <- if (direction > 0) change_basis(design, own, 1) else own
   }
   if (is.matrix(x)) rows else rows[, 1L]
 }

@@ -11,20 +11,24 @@ part_weights <- function(data, spec) {
   )
 }
 
-# The `aliased` columns of a design, and `regress(target)`, the weighted least-squares coefficients
-# of a target for each row. Those that are `given` keep their values and are never aliased. `size`
+# For a result of condition_design(): its `aliased` columns, and `regress(target)`, the weighted
+# least-squares coefficients of a target for each row. Those that are `given` keep their values.
+# `offset` is the design's own, with what the other columns cannot undo of the given ones. `size`
 # is how far a unit of each moves a policy's log mean or log odds, or 0 under another link.
-least_squares <- function(design, weights, given, link, threads) {
-  cross <- core_design_cross(design, weights, threads)
+least_squares <- function(conditioned, weights, given, link) {
+  design <- conditioned$design
+  cross <- conditioned$cross
+  aliased <- conditioned$aliased
   open <- is.na(given)
-  aliased <- replace(logical(length(open)), open, aliased_columns(cross[open, open, drop = FALSE]))
   estimated <- open & !aliased
   given[open] <- 0
-  offset <- if (all(open)) design$offset %||% 0 else design_predictor(design, given)
+  own <- design$offset %||% 0
+  held <- if (all(open)) own else design_predictor(design, given)
   regress <- function(target) {
-    sums <- core_design_sums(design, weights * (target - offset))[estimated]
+    sums <- core_design_sums(design, weights * (target - held))[estimated]
     replace(given, estimated, solve_positive(cross[estimated, estimated, drop = FALSE], sums))
   }
+  offset <- if (all(open)) own else design_predictor(design, regress(own))
   size <- sqrt(diag(cross) / sum(weights)) * (link %in% c("log", names(probability_links)))
   list(aliased = aliased, regress = regress, offset = offset, size = size)
 }

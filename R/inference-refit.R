@@ -35,6 +35,7 @@ fit_nested <- function(problem, positions = NULL, values = 0, on_floor = FALSE) 
   floored <- function(x) if (on_floor) replace(x, at$rho2, x[at$rho1]^2) else x
   solve_from <- function(start) {
     restricted <- restrict_problem(problem, fixed, floored(start))
+    if (!all(is.na(start))) restricted$start <- nearest_start(problem, restricted, positions)
     if (on_floor) restricted$status[at$rho2] <- "fixed"
     maximise_problem(restricted, floored(starting_values(restricted)), "value")
   }
@@ -52,6 +53,21 @@ fit_nested <- function(problem, positions = NULL, values = 0, on_floor = FALSE) 
     )
   }
   optimum
+}
+
+# The start of a `restricted` problem, in which each regression that holds one of `positions` comes
+# as near as it can to the fit's linear predictor. Its other estimates may be far from doing so:
+# those of the year and its square only make sense together.
+nearest_start <- function(problem, restricted, positions) {
+  start <- restricted$start
+  estimates <- recentre(problem, na_as(problem$estimates, 0), 1)
+  for (part in intersect(names(problem$designs), problem$parameters$part[positions])) {
+    at <- problem$parameters$at[[part]]
+    predictor <- design_predictor(problem$designs[[part]], estimates[at])
+    nearest <- replace(estimates, at, restricted$regressions[[part]]$regress(predictor))
+    start[at] <- recentre(restricted, nearest, -1)[at]
+  }
+  replace(start, restricted$status != "free", NA)
 }
 
 # What the fit had to remark has been said once already.

@@ -34,16 +34,17 @@ vcov.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
     return(covariance)
   }
   weights <- fit_data(object)$weights %||% 1
-  scores <- policy_scores(object)
+  free <- !is.na(diag(covariance))
+  form <- conditioned_covariance(covariance)
+  scores <- in_basis(policy_scores(object), form, free)
   if (type == "sandwich") {
     meat <- crossprod(scores * sqrt(weights))
   } else {
     sums <- rowsum(scores * weights, policy_clusters(object, cluster), reorder = FALSE)
     meat <- crossprod(sums) * nrow(sums) / (nrow(sums) - 1)
   }
-  free <- !is.na(diag(covariance))
-  covariance[free, free] <- covariance[free, free] %*% meat %*% covariance[free, free]
-  covariance
+  bread <- form$covariance[free, free]
+  replace_covariance(form, free, bread %*% meat %*% bread)
 }
 
 check_vcov_type <- function(type, cluster) {

@@ -5,7 +5,8 @@
 # aliased or at a limit) keeps its value, and rho2 on its boundary follows rho1.
 draw_coefficients <- function(fit, n) {
   estimate <- fit$coefficients
-  covariance <- fit$finite_vcov %||% fit$vcov
+  form <- conditioned_covariance(fit$finite_vcov %||% fit$vcov)
+  covariance <- form$covariance
   free <- which(diag(covariance) > 0)
   if (length(free) == 0L) {
     stop_crm("no_uncertainty", "This fit has no standard errors to draw its coefficients from.")
@@ -16,10 +17,12 @@ draw_coefficients <- function(fit, n) {
   # The symmetric root does not depend on the signs that a platform gives to eigenvectors.
   root <- decomposed$vectors %*% (sqrt(pmax(decomposed$values, 0)) * t(decomposed$vectors))
   noise <- matrix(stats::rnorm(n * length(free)), n, byrow = TRUE) %*% root
+  noise <- noise * rep(size, each = n)
+  if (!is.null(form$basis)) noise <- tcrossprod(noise, form$basis[free, free])
   draws <- matrix(estimate, n, length(estimate), TRUE, list(NULL, names(estimate)))
   for (i in seq_along(free)) {
     j <- free[i]
-    by <- noise[, i] * size[i] / domains[[j]]$wald$slope(estimate[[j]])
+    by <- noise[, i] / domains[[j]]$wald$slope(estimate[[j]])
     draws[, j] <- wald_shift(domains[[j]], estimate[[j]], by)
   }
   valid_correlations(draws, fit)

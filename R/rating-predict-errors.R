@@ -26,7 +26,7 @@ check_covariance <- function(vcov, object) {
   }
   full <- NA * stats::vcov(object)
   full[known, known] <- vcov[known, known]
-  full
+  structure(full, conditioned = if (identical(rownames(vcov), names)) attr(vcov, "conditioned"))
 }
 
 # The derivatives of predictor(object, parameters), a vector each: `parts` in each linear predictor,
@@ -75,15 +75,22 @@ delta_errors <- function(object, design, slopes, covariance) {
     function(part, slope) c(part, list(slope = slope)),
     c(design$parts, rep(list(constant), length(slopes$others))), c(slopes$parts, slopes$others)
   )
-  part_errors(parts, slope_covariance(object, slopes, covariance), design$n)
+  form <- conditioned_covariance(covariance, object$vcov)
+  at <- model_parameters(object)$at
+  for (part in names(design$parts)) {
+    parts[[part]] <- design_in_basis(parts[[part]], form, at[[part]])
+  }
+  part_errors(parts, slope_covariance(object, slopes, form$covariance), design$n)
 }
 
 tweedie_errors <- function(object, design, premium) {
   regression <- seq_along(object$columns$sev)
-  covariance <- stats::vcov(object)[regression, regression, drop = FALSE]
+  form <- conditioned_covariance(stats::vcov(object))
+  covariance <- form$covariance[regression, regression, drop = FALSE]
   known <- object$tweedie$status[regression] != "free"
   covariance[known, ] <- covariance[, known] <- 0
-  part_errors(list(c(design$parts$sev, list(slope = premium))), covariance, design$n)
+  part <- design_in_basis(design$parts$sev, form, regression)
+  part_errors(list(c(part, list(slope = premium))), covariance, design$n)
 }
 
 part_errors <- function(parts, covariance, n) {

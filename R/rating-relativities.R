@@ -95,11 +95,12 @@ relativities <- function(object, design, predictor, level, vcov) {
   error <- NA_real_
   if (!is.null(vcov) && all(is.finite(value))) {
     slopes <- prediction_slopes(object, design, predictor)
-    gradient <- dense_gradient(design, slopes) / value
+    form <- conditioned_covariance(vcov, object$vcov)
+    gradient <- in_basis(dense_gradient(design, slopes), form, slopes$positions) / value
     contrast <- sweep(gradient[-1L, , drop = FALSE], 2L, gradient[1L, ])
     # What is left of a slope that cancels in the ratio is the noise of its differences.
     contrast[abs(contrast) < 1e-7 * abs(gradient[-1L, , drop = FALSE])] <- 0
-    covariance <- slope_covariance(object, slopes, vcov)
+    covariance <- slope_covariance(object, slopes, form$covariance)
     unknown <- is.na(diag(covariance)) | is.na(object$coefficients[slopes$positions])
     covariance[is.na(covariance)] <- 0
     error <- sqrt(pmax(rowSums((contrast %*% covariance) * contrast), 0))

@@ -44,7 +44,10 @@ in_money <- function(fit, at, log_unit) {
     x[at$dispersion, ] <- factor * x[at$dispersion, ] + by_power * na_as(x[at$power, ], 0)
     x
   }
-  replace(fit, "vcov", list(convert(t(convert(fit$vcov)))))
+  form <- conditioned_covariance(fit$vcov)
+  known <- !is.na(diag(fit$vcov))
+  converted <- convert(t(convert(form$covariance)))
+  replace(fit, "vcov", list(replace_covariance(form, known, converted[known, known])))
 }
 
 # The coefficients of the uncentred design that give every policy a linear predictor of 1.
@@ -56,7 +59,7 @@ constant_coefficients <- function(problem) {
     )
   }
   regression <- problem$regressions$sev
-  round(regression$regress(1 + regression$offset), 10L)
+  recentre(problem, round(regression$regress(1 + regression$offset), 10L), -1)
 }
 
 # By design row, the weighted sums `exposures` and `totals`. By distinct policy with claims,
