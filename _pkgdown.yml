@@ -8,6 +8,7 @@ reference:
       - copulaCRM-data
       - crm_control
       - crm_family
+      - crm_mixture
       - crm_model
       - crm_model-methods
       - summary.crm_model

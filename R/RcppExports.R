@@ -77,6 +77,14 @@ core_amount_moment <- function(family, order, location) {
     .Call(`_copulaCRM_core_amount_moment`, family, order, location)
 }
 
+core_amount_terms <- function(family, exact, bounds, log_location, slopes) {
+    .Call(`_copulaCRM_core_amount_terms`, family, exact, bounds, log_location, slopes)
+}
+
+core_mixture_log_mean <- function(family) {
+    .Call(`_copulaCRM_core_mixture_log_mean`, family)
+}
+
 core_count_log_probability <- function(family, count, log_mean) {
     .Call(`_copulaCRM_core_count_log_probability`, family, count, log_mean)
 }

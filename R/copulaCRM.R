@@ -56,7 +56,8 @@
 #' @param by A character vector: the key columns that identify a policy.
 #' @param freq_family A string, `"poisson"` or `"negbin"`, or a [crm_family()].
 #' @param sev_family A string, `"gamma"`, `"lognormal"`, `"invgauss"`, `"weibull"`, `"pareto"`,
-#'   `"burr"` or `"gb2"`, or a [crm_family()].
+#'   `"burr"` or `"gb2"`, or a [crm_mixture()] or [crm_family()]. With `"mixture"` the fit chooses
+#'   a mixture.
 #' @param copula A string: `"gaussian"`, `"t"` or `"independence"`.
 #' @param correlation A string: `"exchangeable"`, `"ar1"` or `"conditional_ar1"`.
 #' @param hurdle A one-sided formula for the probability of having claims, or `NULL`.

@@ -17,7 +17,8 @@ natural_estimates <- function(problem, optimum) {
   # The Jacobian times a matrix that has a row for each working coordinate.
   transform <- function(x) {
     result <- x * ifelse(free, at$slope, 0)
-    if (length(rho)) result[rho[2L], ] <- result[rho[2L], ] + at$cross * x[rho[1L], ]
+    joint <- optimum$objective$scale$joint
+    result[joint, ] <- result[joint, ] + at$cross %*% x[joint, , drop = FALSE]
     result
   }
   to_natural <- function(covariance, unknown = NULL) {
@@ -114,6 +115,13 @@ report_fit <- function(problem, optimum, estimates) {
         "It is set as if the amounts were independent given the count's score.",
         "Choose another value with {.arg fixed}."
       )
+    },
+    flat_amounts = if (is_captured(problem, estimates)) {
+      c(
+        "A component of the mixture has shrunk onto nearly equal amounts, such as flat settlements.",
+        "Those amounts pull the severity's relativities towards 1, and shrink their standard errors.",
+        "With {.code estimator = \"balanced\"} they cannot."
+      )
     }
   )
   warnings <- Filter(Negate(is.null), warnings)
@@ -123,6 +131,17 @@ report_fit <- function(problem, optimum, estimates) {
   limits <- which(estimates$status == "limit", useNames = FALSE)
   limits <- vapply(limits, limit_note, "", problem, estimates$coefficients)
   c(unname(notes), limits, regression_notes(estimates))
+}
+
+is_narrowest <- function(domain, value) isTRUE(all.equal(value, domain$narrowest))
+
+# Whether a mixture's spike has a say in the regression, beyond its level.
+is_captured <- function(problem, estimates) {
+  at <- problem$parameters$at
+  limits <- at$amount[estimates$status[at$amount] == "limit"]
+  values <- unname(estimates$coefficients[limits])
+  spikes <- Map(is_narrowest, problem$parameters$domain[limits], values)
+  any(unlist(spikes)) && any(estimates$status[at$sev[-1L]] == "free")
 }
 
 limit_note <- function(j, problem, coefficients) {
@@ -135,6 +154,11 @@ limit_note <- function(j, problem, coefficients) {
     "df runs to infinity: the Gaussian copula fits as well as any t copula."
   } else if (value == Inf) {
     paste(name, "runs to infinity: the counts are no more dispersed than Poisson counts.")
+  } else if (is_narrowest(problem$parameters$domain[[j]], value)) {
+    paste0(
+      name, " was stopped at ", signif(value, 4), ", so that its component's log amounts keep a ",
+      "standard deviation of at least ", least_spread, "."
+    )
   } else if (j %in% at$power) {
     paste0("The power was stopped at ", value, ": no Poisson sum of gammas suits these totals.")
   } else {

@@ -67,7 +67,7 @@ problem_objective <- function(problem, spec = problem$spec) {
   working_objective(
     limit_unrecorded(core_likelihood(problem$data, spec, problem$control$threads), problem),
     working_scale(parameters, problem$fixed[parameters$position], spec$correlation, problem$claims),
-    numerical = !is.character(spec$freq_family) || !is.character(spec$sev_family)
+    numerical = is_user_family(spec$freq_family) || is_user_family(spec$sev_family)
   )
 }
 

@@ -3,15 +3,21 @@
 
 # `fixed` holds the values of the fixed coefficients, and `claims` is the largest count. Returns the
 # box (`lower`, `upper`), `to_working(coefficients)`, and `from_working(w)`, which gives the
-# `coefficients`, each one's `slope` in its own coordinate, and `cross`, that of rho2 in rho1's.
+# `coefficients`, each one's `slope` in its own coordinate, and `cross`: the slopes of the `joint`
+# ones, by row, in each other's coordinates.
 working_scale <- function(parameters, fixed, correlation = NULL, claims = NULL) {
   rho <- c(parameters$at$rho1, parameters$at$rho2)
-  single <- setdiff(parameters$at$others, rho)
+  weights <- parameters$at$weights[is.na(fixed[parameters$at$weights])]
+  joint <- c(rho, weights)
+  single <- setdiff(parameters$at$others, joint)
   maps <- lapply(parameters$domain, `[[`, "working")
   pair <- if (length(rho)) correlation_scale(correlation, fixed[rho[2L]], claims)
+  shares <- weight_scale(1 - sum(fixed[parameters$at$weights], na.rm = TRUE))
   held <- which(!is.na(fixed))
   lower <- replace(rep(-Inf, length(fixed)), rho, pair$lower)
   upper <- replace(rep(Inf, length(fixed)), rho, pair$upper)
+  lower[weights] <- -most_log_odds
+  upper[weights] <- most_log_odds
   for (j in single) {
     ends <- maps[[j]]$to(parameters$domain[[j]]$box)
     lower[j] <- min(ends)
@@ -21,10 +27,11 @@ working_scale <- function(parameters, fixed, correlation = NULL, claims = NULL) 
     w <- unname(coefficients)
     for (j in single) w[j] <- maps[[j]]$to(w[j])
     if (length(rho)) w[rho] <- pair$to(w[rho[1L]], w[rho[2L]])
+    if (length(weights)) w[weights] <- shares$to(w[weights])
     replace(pmin(pmax(w, lower), upper), held, w[held])
   }
   from_working <- function(w) {
-    at <- list(coefficients = w, slope = rep(1, length(w)), cross = 0)
+    at <- list(coefficients = w, slope = rep(1, length(w)), cross = diag(0, length(joint)))
     for (j in single) {
       at$coefficients[j] <- maps[[j]]$from(w[j])
       at$slope[j] <- maps[[j]]$slope(at$coefficients[j])
@@ -33,14 +40,40 @@ working_scale <- function(parameters, fixed, correlation = NULL, claims = NULL) 
       correlations <- pair$from(w[rho[1L]], w[rho[2L]])
       at$coefficients[rho] <- correlations$values
       at$slope[rho] <- correlations$slope
-      at$cross <- correlations$cross
+      at$cross[2L, 1L] <- correlations$cross
+    }
+    if (length(weights)) {
+      mixed <- shares$from(w[weights])
+      at$coefficients[weights] <- mixed$values
+      at$slope[weights] <- mixed$slope
+      at$cross[joint %in% weights, joint %in% weights] <- mixed$cross
     }
     at$coefficients[held] <- fixed[held]
     at
   }
   list(
     lower = lower, upper = upper, to_working = to_working, from_working = from_working, rho = rho,
-    regression = parameters$at$regression, endless = endless_positions(parameters)
+    joint = joint, regression = parameters$at$regression, endless = endless_positions(parameters)
+  )
+}
+
+# So the first weight is at least 1e-8, and keeps half its digits as 1 less the others.
+most_log_odds <- 16
+
+# A mixture's free weights, as log odds against the first component. They share the `room` that the
+# fixed ones leave. Where a start leaves the first none, it gets as much as the least.
+weight_scale <- function(room) {
+  list(
+    to = function(weights) {
+      log(weights / if (sum(weights) < room) room - sum(weights) else min(weights))
+    },
+    from = function(w) {
+      share <- exp(w) / (1 + sum(exp(w)))
+      list(
+        values = room * share, slope = room * share * (1 - share),
+        cross = room * (diag(share^2, length(w)) - tcrossprod(share))
+      )
+    }
   )
 }
 
@@ -97,13 +130,13 @@ difference_step <- function(central) if (central) 1e-5 else 1e-6
 # ones. A gradient that is itself `numerical` has noise that one-sided differences would magnify.
 working_objective <- function(likelihood, scale, numerical = FALSE) {
   last <- list()
-  rho <- scale$rho
+  joint <- scale$joint
   evaluate <- function(w) {
     if (!identical(w, last$w)) {
       at <- scale$from_working(w)
       result <- likelihood$evaluate(at$coefficients)
       gradient <- ifelse(is.finite(at$slope), result[-1L] * at$slope, 0)
-      if (length(rho)) gradient[rho[1L]] <- gradient[rho[1L]] + result[-1L][rho[2L]] * at$cross
+      gradient[joint] <- gradient[joint] + crossprod(at$cross, result[-1L][joint])
       value <- if (all(is.finite(c(result[1L], gradient)))) result[1L] else -Inf
       last <<- list(w = w, value = value, gradient = gradient)
     }

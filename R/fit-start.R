@@ -40,7 +40,7 @@ starting_values <- function(problem) {
   given <- na_as(problem$fixed, problem$start)
   margins <- setdiff(problem$parameters$position, at$copula)
   counts <- initial_counts(problem$data, spec, problem$regressions)
-  amounts <- initial_amounts(problem$data, spec, problem$regressions$sev)
+  amounts <- initial_amounts(problem, given[at$amount])
   values <- c(counts$regression, amounts$regression, counts$parameters, amounts$parameters)
   values <- na_as(problem$fixed[margins], unname(values))
   free <- problem$status[margins] == "free"
@@ -86,23 +86,36 @@ initial_counts <- function(data, spec, regressions) {
   list(regression = regression, parameters = family_start(spec$freq_family, dispersion))
 }
 
-# Least squares on the log amounts, and the family's shapes from what that leaves.
-initial_amounts <- function(data, spec, regression) {
-  design <- data$designs$sev
-  log_amount <- data$amounts$log_amount
-  row <- data$amounts$row
-  weight <- data$amounts$weight %||% rep(1, length(row))
-  overall <- sum(weight * log_amount) / sum(weight)
+# The `fitted` log amount of each row of the design by least squares, the `overall` mean, and each
+# known amount's `weight` and `residual`.
+log_amount_fit <- function(problem) {
+  design <- problem$data$designs$sev
+  amounts <- problem$data$amounts
+  weight <- amounts$weight %||% rep(1, length(amounts$row))
+  overall <- sum(weight * amounts$log_amount) / sum(weight)
   fitted <- rep(overall, design$rows)
-  if (spec$link[["sev"]] == "log") {
-    totals <- core_group_sums(weight, row, design$rows)
-    means <- core_group_sums(weight * log_amount, row, design$rows) / ifelse(totals > 0, totals, 1)
-    fitted <- design_predictor(design, regression$regress(means))
+  if (problem$spec$link[["sev"]] == "log") {
+    totals <- core_group_sums(weight, amounts$row, design$rows)
+    sums <- core_group_sums(weight * amounts$log_amount, amounts$row, design$rows)
+    means <- sums / ifelse(totals > 0, totals, 1)
+    fitted <- design_predictor(design, problem$regressions$sev$regress(means))
   }
-  summary <- residual_summary(log_amount - fitted[row], weight, exp(overall))
-  start <- family_start(spec$sev_family, summary)
-  target <- part_link(spec, "sev")$to(exp(fitted + start[[1L]]))
-  list(regression = regression$regress(target), parameters = start[-1L])
+  residual <- amounts$log_amount - fitted[amounts$row]
+  list(fitted = fitted, overall = overall, weight = weight, residual = residual)
+}
+
+# That regression, and the family's shapes from what it leaves. A mixture's start is sought around
+# those of its parameters that are `given`.
+initial_amounts <- function(problem, given) {
+  family <- problem$spec$sev_family
+  fit <- log_amount_fit(problem)
+  start <- if (is_mixture(family)) {
+    mixture_start(family, residual_points(problem, fit$fitted), given)
+  } else {
+    family_start(family, residual_summary(fit$residual, fit$weight, exp(fit$overall)))
+  }
+  target <- part_link(problem$spec, "sev")$to(exp(fit$fitted + start[[1L]]))
+  list(regression = problem$regressions$sev$regress(target), parameters = start[-1L])
 }
 
 # Of the residuals r of the log amounts: `sd`, `max`, log(mean(exp(r))) and mean(exp(-r)), kept away

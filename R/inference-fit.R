@@ -11,6 +11,9 @@ fit_portfolio <- function(portfolio, spec, fixed = NULL, start = NULL, control =
 }
 
 fit_problem <- function(problem, call = quote(copulaCRM())) {
+  if (is_unchosen(problem$spec)) {
+    problem <- choose_mixture(problem, residual_points(problem, log_amount_fit(problem)$fitted))
+  }
   optimum <- maximise_problem(problem, starting_values(problem))
   estimates <- natural_estimates(problem, optimum)
   portfolio <- problem$portfolio
@@ -22,7 +25,8 @@ fit_problem <- function(problem, call = quote(copulaCRM())) {
     status = estimates$status, loglik = estimates$loglik, converged = estimates$converged,
     evaluations = optimum$evaluations, control = control, max_count = problem$claims,
     totals = problem_totals(problem), dropped = portfolio$dropped, na.action = portfolio$na_action,
-    portfolio = if (!control$lean) portfolio, notes = report_fit(problem, optimum, estimates)
+    portfolio = if (!control$lean) portfolio, mixtures = problem$mixtures,
+    notes = c(mixture_note(problem), report_fit(problem, optimum, estimates))
   )
 }
 

@@ -39,6 +39,12 @@ crm_model <- function(frequency, severity, data, coef, freq_family = "poisson",
   check_given(call, c("frequency", "severity", "data", "coef"))
   zeros <- zeros_kind(hurdle, inflation, zero_truncated)
   spec <- new_spec(freq_family, sev_family, copula, correlation, zeros, link)
+  if (is_unchosen(spec)) {
+    stop_crm(
+      "bad_argument", "Only a fit can choose a mixture, because that needs claims.",
+      "Name its components with {.fn crm_mixture}."
+    )
+  }
   formulas <- model_formulas(frequency, severity, hurdle, inflation)
   made <- new_blueprint(formulas, data, column_arguments(call), parent.frame())
   frames <- read_newdata(made$blueprint, made$table)$frames

@@ -25,7 +25,26 @@ draw_coefficients <- function(fit, n) {
     by <- noise[, i] / domains[[j]]$wald$slope(estimate[[j]])
     draws[, j] <- wald_shift(domains[[j]], estimate[[j]], by)
   }
-  valid_correlations(draws, fit)
+  valid_correlations(valid_weights(draws, fit), fit)
+}
+
+# A mixture's weights, moved one at a time, could leave the first component none. So each row makes
+# the same first-order change on the scale of log odds against the first component.
+valid_weights <- function(draws, fit) {
+  at <- model_parameters(fit)$at$weights
+  if (is.null(at)) {
+    return(draws)
+  }
+  weight <- fit$coefficients[at]
+  logit <- unit_domain$wald
+  change <- (logit$to(t(draws[, at, drop = FALSE])) - logit$to(weight)) * logit$slope(weight)
+  moved <- rowSums(change != 0) > 0
+  shares <- c(1 - sum(weight), weight[moved])
+  log_odds <- log(shares) + rbind(-colSums(change), change[moved, , drop = FALSE]) / shares
+  log_odds <- t(log_odds) - log_odds[1L, ]
+  odds <- exp(pmin(pmax(log_odds, -most_log_odds), most_log_odds))
+  draws[, at[moved]] <- (sum(shares) * odds / rowSums(odds))[, -1L]
+  draws
 }
 
 # Moves rows of coefficients whose correlations are no model to the nearest edge of the domain.
@@ -58,6 +77,6 @@ on_rho2_floor <- function(fit, at) {
 coefficient_direction <- function(j, fit) {
   ends <- rbind(fit$coefficients, fit$coefficients)
   ends[, j] <- wald_shift(model_parameters(fit)$domain[[j]], fit$coefficients[[j]], c(-1e-3, 1e-3))
-  ends <- valid_correlations(ends, fit)
+  ends <- valid_correlations(valid_weights(ends, fit), fit)
   list(lower = ends[1L, ], upper = ends[2L, ], step = ends[[2L, j]] - ends[[1L, j]])
 }

@@ -6,6 +6,7 @@
 # working:      the optimiser's map, in the same form.
 # box:          how far the optimiser may go, in the parameter's own units.
 # limit:        the valid value that the box's upper end stands for, if any.
+# narrowest:    for a mixture's component, the end of the box that keeps it from being a spike.
 
 # How near an estimate may come to an edge that is not itself a model.
 correlation_edge <- 1 - 1e-6
@@ -28,24 +29,51 @@ positive_domain <- function(box) {
   new_domain("positive and finite", function(x) x > 0 && x < Inf, log_map, box)
 }
 
+unit_domain <- new_domain(
+  "between 0 and 1", function(x) x > 0 && x < 1,
+  list(to = stats::qlogis, from = stats::plogis, slope = function(x) x * (1 - x)),
+  c(1e-8, 1 - 1e-8)
+)
+
 unbounded_domain <- function(box) {
   new_domain("positive (Inf is allowed)", function(x) x > 0, log_map, box, reciprocal_map, Inf)
 }
 
+# The least standard deviation of a component's log amounts. Without one, the likelihood of a
+# mixture is unbounded at any single amount.
+least_spread <- 0.05
+
+shape_box <- c(1e-3, 1e4)
+
+# A shape that narrows a component as it grows, up to `most`.
+narrowing_domain <- function(most) c(positive_domain(c(shape_box[1L], most)), narrowest = most)
+
+# The gamma shape at which a logarithm has this variance, to four digits if that is at most 1/8.
+shape_of_log_variance <- function(variance) 1 / variance + 1 / 2 - variance / 12
+
+# A GB2 has three shapes to bound, and this one is allowed a sharp peak.
+most_gb2_power <- 10
+
 parameter_domains <- list(
   real = new_domain("finite", is.finite, identity_map, c(-Inf, Inf)),
-  unit = new_domain(
-    "between 0 and 1", function(x) x > 0 && x < 1,
-    list(to = stats::qlogis, from = stats::plogis, slope = function(x) x * (1 - x)),
-    c(1e-8, 1 - 1e-8)
-  ),
+  unit = unit_domain,
   correlation = new_domain(
     "between -1 and 1", function(x) abs(x) < 1,
     list(to = atanh, from = tanh, slope = function(x) 1 - x^2), c(-1, 1) * correlation_edge
   ),
   positive = positive_domain(c(0, Inf)),
   # A shape has no units, so beyond these values a family is one of its limiting forms.
-  shape = positive_domain(c(1e-3, 1e4)),
+  shape = positive_domain(shape_box),
+  # Of a mixture. Log amounts have the variance trigamma(shape) under the gamma, pi^2 / 6 / shape^2
+  # under the Weibull, more under the Burr, and (trigamma(shape1) + trigamma(shape3)) / shape2^2
+  # under the GB2. The weights share one working scale: see weight_scale().
+  weight = unit_domain,
+  scale = positive_domain(c(1e-10, 1e10)),
+  component_sdlog = c(positive_domain(c(least_spread, shape_box[2L])), narrowest = least_spread),
+  component_gamma = narrowing_domain(shape_of_log_variance(least_spread^2)),
+  component_power = narrowing_domain(pi / sqrt(6) / least_spread),
+  component_gb2_power = narrowing_domain(most_gb2_power),
+  component_gb2 = narrowing_domain(shape_of_log_variance((most_gb2_power * least_spread)^2 / 2)),
   # Beyond these upper ends no data can tell the model from its Poisson or Gaussian limit.
   size = unbounded_domain(c(1e-6, 1e6)),
   df = unbounded_domain(c(0.2, 1000)),

@@ -8,8 +8,8 @@
 #   label    its design column, or its own name
 #   domain   an entry of parameter_domains
 #
-# `at` indexes the positions: by part, as `regression` and `others`, and as `rho1`, `rho2` and `df`.
-# What the model lacks is NULL there.
+# `at` indexes the positions: by part, as `regression` and `others`, as `rho1`, `rho2` and `df`, and
+# as a mixture's `weights`. What the model lacks is NULL there.
 
 # `columns` holds the names of each part's design columns.
 parameter_table <- function(spec, columns) {
@@ -25,10 +25,11 @@ new_parameter_table <- function(columns, domains) {
   at <- list(regression = position[regression], others = position[!regression])
   for (name in unique(part)) at[[name]] <- position[part == name]
   at[label[at$copula]] <- at$copula
+  domains <- c(rep("real", sum(regression)), unlist(domains))
+  if ("weight" %in% domains) at$weights <- position[domains == "weight"]
   list(
     position = position, name = ifelse(regression, paste0(part, "_", label), label), part = part,
-    label = label, domain = parameter_domains[c(rep("real", sum(regression)), unlist(domains))],
-    at = at
+    label = label, domain = parameter_domains[domains], at = at
   )
 }
 
@@ -71,6 +72,13 @@ named_coefficients <- function(values, parameters, arg, aliased = FALSE) {
         "In {.arg {arg}}, {parameters$name[j]} must be {domain$text}, not {values[j]}."
       )
     }
+  }
+  weight <- sum(values[parameters$at$weights], na.rm = TRUE)
+  if (weight >= 1) {
+    stop_crm(
+      "outside_domain", "In {.arg {arg}}, the weights must sum to less than 1, not to {weight}.",
+      "The first component has the weight that remains."
+    )
   }
   values
 }

@@ -244,6 +244,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_amount_terms
+Rcpp::NumericMatrix core_amount_terms(const Rcpp::List& family, const Rcpp::NumericVector& exact, const Rcpp::NumericVector& bounds, double log_location, bool slopes);
+RcppExport SEXP _copulaCRM_core_amount_terms(SEXP familySEXP, SEXP exactSEXP, SEXP boundsSEXP, SEXP log_locationSEXP, SEXP slopesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type family(familySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type exact(exactSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type bounds(boundsSEXP);
+    Rcpp::traits::input_parameter< double >::type log_location(log_locationSEXP);
+    Rcpp::traits::input_parameter< bool >::type slopes(slopesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_amount_terms(family, exact, bounds, log_location, slopes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_mixture_log_mean
+std::vector<double> core_mixture_log_mean(const Rcpp::List& family);
+RcppExport SEXP _copulaCRM_core_mixture_log_mean(SEXP familySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type family(familySEXP);
+    rcpp_result_gen = Rcpp::wrap(core_mixture_log_mean(family));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_count_log_probability
 std::vector<double> core_count_log_probability(const Rcpp::List& family, const Rcpp::IntegerVector& count, const Rcpp::NumericVector& log_mean);
 RcppExport SEXP _copulaCRM_core_count_log_probability(SEXP familySEXP, SEXP countSEXP, SEXP log_meanSEXP) {
@@ -506,6 +530,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_amount_score", (DL_FUNC) &_copulaCRM_core_amount_score, 3},
     {"_copulaCRM_core_amount_log_quantile", (DL_FUNC) &_copulaCRM_core_amount_log_quantile, 3},
     {"_copulaCRM_core_amount_moment", (DL_FUNC) &_copulaCRM_core_amount_moment, 3},
+    {"_copulaCRM_core_amount_terms", (DL_FUNC) &_copulaCRM_core_amount_terms, 5},
+    {"_copulaCRM_core_mixture_log_mean", (DL_FUNC) &_copulaCRM_core_mixture_log_mean, 1},
     {"_copulaCRM_core_count_log_probability", (DL_FUNC) &_copulaCRM_core_count_log_probability, 3},
     {"_copulaCRM_core_count_log_positive", (DL_FUNC) &_copulaCRM_core_count_log_positive, 2},
     {"_copulaCRM_core_count_steps", (DL_FUNC) &_copulaCRM_core_count_steps, 3},

@@ -6,8 +6,17 @@
 #include "bindings-user-family.h"
 #include "core/margins/registry.h"
 
+crm::Mixture mixture_from(const Rcpp::List& family) {
+  return {Rcpp::as<std::vector<std::string>>(family["components"]),
+          Rcpp::as<std::vector<int>>(family["sizes"]),
+          Rcpp::as<std::vector<double>>(family["parameters"])};
+}
+
 std::shared_ptr<const crm::AmountFamily> amount_family_from(const Rcpp::List& family) {
   if (family.containsElementNamed("callbacks")) return std::make_shared<UserAmount>(family);
+  if (family.containsElementNamed("components")) {
+    return std::make_shared<crm::Mixture>(mixture_from(family));
+  }
   return crm::make_family<crm::AmountFamily>(Rcpp::as<std::string>(family["name"]),
                                              Rcpp::as<std::vector<double>>(family["parameters"]));
 }

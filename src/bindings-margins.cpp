@@ -51,6 +51,32 @@ Rcpp::NumericVector core_amount_moment(const Rcpp::List& family, int order,
   return out;
 }
 
+// A column a point: the log density at each of `exact`, and then the log probability above each of
+// `bounds`. With `slopes`, further rows hold those of the Family.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_amount_terms(const Rcpp::List& family, const Rcpp::NumericVector& exact,
+                                      const Rcpp::NumericVector& bounds, double log_location,
+                                      bool slopes) {
+  const auto amount = amount_family_from(family);
+  const std::vector<double> at(std::max(exact.size(), bounds.size()), log_location);
+  const crm::Jets densities = amount->log_densities(exact.size(), exact.begin(), at.data(), slopes);
+  const crm::Jets scores = amount->scores(bounds.size(), bounds.begin(), at.data(), slopes);
+  Rcpp::NumericMatrix out(1 + scores.slopes(), static_cast<int>(exact.size() + bounds.size()));
+  auto* next = std::copy(densities.numbers().begin(), densities.numbers().end(), out.begin());
+  for (std::size_t i = 0; i < scores.size(); ++i) {
+    const crm::Dual tail = crm::normal_log_cdf(-crm::Dual::variable(scores[i].value, 0));
+    *next++ = tail.value;
+    for (int j = 0; j < scores.slopes(); ++j) *next++ = tail.slope[0] * scores[i].slopes[j];
+  }
+  return out;
+}
+
+// The logarithm of a mixture's mean at a location of 1, followed by its slopes.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> core_mixture_log_mean(const Rcpp::List& family) {
+  return mixture_from(family).log_mean().numbers();
+}
+
 // [[Rcpp::export(rng = false)]]
 std::vector<double> core_count_log_probability(const Rcpp::List& family,
                                                const Rcpp::IntegerVector& count,

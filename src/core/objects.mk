@@ -47,6 +47,7 @@ EVERY_OBJECT = \
   core/likelihood/truncated_block.o \
   core/margins/amount_distribution.o \
   core/margins/count_family.o \
+  core/margins/mixture.o \
   core/margins/panjer.o \
   core/margins/registry.o \
   core/moments/claim_curve.o \

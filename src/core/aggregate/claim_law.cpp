@@ -8,8 +8,9 @@ AmountMap::AmountMap(const AmountFamily& family)
     const auto exact = [&](std::vector<double> z) {
       return family.log_quantiles_at(std::move(z), 0);
     };
-    // Beyond 11 lies a probability of 1e-28, which few questions reach.
-    standard_log_amount_ = PreciseTable::even(exact, 1, {-11, 11}, 33);
+    // Beyond 11 lies a probability of 1e-28, which few questions reach. A mixture
+    // needs the finer levels where one component gives way to another.
+    standard_log_amount_ = PreciseTable::even(exact, 1, {-11, 11}, 33, full_precision, 4);
   }
 }
 

@@ -9,6 +9,9 @@ constexpr std::size_t kCellsInSlice = 512;
 constexpr std::size_t kAmountsPerPanel = 32;
 constexpr std::size_t kLeastPanels = 20;
 constexpr std::size_t kMostPanels = 64;
+// The narrow components of a mixture need finer levels, which pay from this many amounts on.
+constexpr int kAmountsForFinerLevels = 5000;
+constexpr int kFinerLevels = 2;
 constexpr std::size_t kRangeSample = 1024;  // The policies whose amounts set the table's range.
 
 }  // namespace
@@ -71,8 +74,9 @@ void ClaimsPass::tabulate_scores() {
         .numbers();
   };
   const double margin = range.half_width() / 10;
+  const int depth = block_.start(block_.size()) < kAmountsForFinerLevels ? 0 : kFinerLevels;
   score_table_ = PreciseTable::even(scores, 1 + layout_.amount_slopes,
-                                    {range.lower - margin, range.upper + margin}, panels);
+                                    {range.lower - margin, range.upper + margin}, panels, full_precision, depth);
 }
 
 Jets ClaimsPass::amount_scores(const double* log_amounts,

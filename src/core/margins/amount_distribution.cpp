@@ -1,6 +1,6 @@
 #include "core/margins/amount_distribution.h"
 
-#include <algorithm>
+#include "core/margins/score_search.h"
 
 namespace crm {
 namespace {
@@ -64,34 +64,16 @@ std::shared_ptr<const AmountFamily> family_of(const DistributionMaker& make,
   return std::make_shared<FamilyInPasses>(make, values);
 }
 
-// Newton's method on the score, which is nearly linear in the log amount. Steps are bounded until
-// the root is bracketed. Then every fourth is a bisection, as is one that would leave the bracket.
 double AmountDistribution::log_quantile(double z, double log_location) const {
-  constexpr int kMostIterations = 300;  // Bisection alone would reach the precision within these.
   if (!std::isfinite(z)) return z;
-  double lower = -kInfinity;
-  double upper = kInfinity;
-  double x = log_location;
-  double reach = 1;
-  for (int iteration = 0; iteration < kMostIterations; ++iteration) {
+  ScoreSearch search(z, log_location);
+  for (bool searching = true; searching;) {
+    const double x = search.x();
     const double at = score(x, log_location).value;
-    if (std::isnan(at)) return at;
-    (at < z ? lower : upper) = x;
     const double slope = std::exp(log_density(x, log_location).value + x - normal_log_density(at));
-    const double step = (z - at) / slope;
-    const double precision = 1e-13 * (1 + std::abs(x));
-    // So near the root, one more step leaves an error of its square.
-    if (std::abs(step) < 100 * precision && std::abs(z - at) < 1e-6) return x + step;
-    if (upper - lower < precision) return x;
-    if (std::isinf(upper - lower)) {
-      x += std::abs(step) < reach && step != 0 ? step : std::copysign(reach, z - at);
-      reach *= 2;
-    } else {
-      const bool inside = x + step > lower && x + step < upper;
-      x = inside && iteration % 4 != 3 ? x + step : (lower + upper) / 2;
-    }
+    searching = search.advance(at, slope);
   }
-  return x;
+  return search.x();
 }
 
 }  // namespace crm

@@ -20,7 +20,13 @@ Dual normal_log_cdf(const Dual& z);
 // The density at z over the probability above z.
 double normal_hazard(double z);
 
-// Its reciprocal for z >= 0, from a table: some three times as fast, and right to 1e-13.
+// The derivative of normal_log_cdf() at z, from its value there. Further out than 8 the two
+// logarithms would cancel.
+inline double normal_log_cdf_slope(double z, double log_cdf) {
+  return z > -8 ? std::exp(normal_log_density(z) - log_cdf) : normal_hazard(-z);
+}
+
+// The reciprocal of the hazard for z >= 0, from a table: some three times as fast, and right to 1e-13.
 double mills_ratio(double z);
 
 // The z whose lower tail has this logarithm.

@@ -35,12 +35,15 @@ class Table {
 
   // The calls of the function that each panel of an even table costs.
   static constexpr std::size_t kCallsPerPanel = Order + 1;
+  // Those of a finer table. Each level divides the error of a smooth function by 4^Order.
+  static constexpr std::size_t kFinerPanels = 4;
 
   // Equal panels, for find(). Each is compared with the function at its two ends, where the error
   // of interpolation peaks, and discarded if it is off. So the table is never less accurate than
-  // allowed, only sometimes no faster.
+  // allowed, only sometimes no faster. With a `depth`, a discarded panel gets a finer table of its
+  // own, and so on for that many levels, which suits a function with a few narrow features.
   static Table even(const TableFunction& function, int columns, Interval range, std::size_t panels,
-                    const AllowedError& allowed = full_precision) {
+                    const AllowedError& allowed = full_precision, int depth = 0) {
     Table table;
     if (panels == 0 || !(range.half_width() > 0) || std::isinf(range.half_width())) return table;
     table.columns_ = columns;
@@ -65,7 +68,12 @@ class Table {
           accurate &= std::abs(fitted(2 * end - 1) - exact) < allowed(column, exact);
         }
       }
-      if (!accurate) table.polynomials_[i * columns].discard();
+      if (accurate) continue;
+      table.polynomials_[i * columns].discard();
+      // No finer table would mend a value that is not finite.
+      if (depth == 0 || std::isinf(table.polynomials_[i * columns].error())) continue;
+      table.finer_.resize(panels);
+      table.finer_[i] = even(function, columns, table.range(i), kFinerPanels, allowed, depth - 1);
     }
     return table;
   }
@@ -107,7 +115,8 @@ class Table {
     const double position = (x - lower_) * panels_per_unit_;
     if (!(position >= 0 && position < even_panels_)) return kNaN;
     const int panel = static_cast<int>(position);
-    return polynomials_[panel * columns_](2 * (position - panel) - 1);
+    const double value = polynomials_[panel * columns_](2 * (position - panel) - 1);
+    return std::isnan(value) && !finer_.empty() ? finer_[panel].find(x) : value;
   }
 
   // Writes every column, or returns false.
@@ -117,8 +126,10 @@ class Table {
     const int panel = static_cast<int>(position);
     const double t = 2 * (position - panel) - 1;
     const Polynomial* polynomials = &polynomials_[panel * columns_];
-    for (int column = 0; column < columns_; ++column) out[column] = polynomials[column](t);
-    return !std::isnan(out[0]);
+    out[0] = polynomials[0](t);
+    if (std::isnan(out[0])) return !finer_.empty() && finer_[panel].find(x, out);
+    for (int column = 1; column < columns_; ++column) out[column] = polynomials[column](t);
+    return true;
   }
 
   // Constant beyond the ends.
@@ -147,6 +158,7 @@ class Table {
 
   std::vector<double> breaks_;
   std::vector<Polynomial> polynomials_;
+  std::vector<Table> finer_;  // Empty, or one for each even panel.
   int columns_ = 1;
   double lower_ = 0;
   double even_panels_ = 0;
