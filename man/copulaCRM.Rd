@@ -48,7 +48,8 @@ Without it, variables come from the formula's environment.}
 \item{freq_family}{A string, \code{"poisson"} or \code{"negbin"}, or a \code{\link[=crm_family]{crm_family()}}.}
 
 \item{sev_family}{A string, \code{"gamma"}, \code{"lognormal"}, \code{"invgauss"}, \code{"weibull"}, \code{"pareto"},
-\code{"burr"} or \code{"gb2"}, or a \code{\link[=crm_family]{crm_family()}}.}
+\code{"burr"} or \code{"gb2"}, or a \code{\link[=crm_mixture]{crm_mixture()}} or \code{\link[=crm_family]{crm_family()}}. With \code{"mixture"} the fit chooses
+a mixture.}
 
 \item{copula}{A string: \code{"gaussian"}, \code{"t"} or \code{"independence"}.}
 

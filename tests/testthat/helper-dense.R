@@ -11,6 +11,9 @@ structure_names <- c("exchangeable", "ar1", "conditional_ar1")
 
 # The "d", "p" or "q" function of an amount family, at a location and the coefficients `b`.
 peer_amount <- function(family, prefix, x, location, b, ...) {
+  if (inherits(family, "crm_mixture")) {
+    return(peer_mixture(family$components, prefix, x, location, b, ...))
+  }
   peer <- switch(family,
     gamma = list("stats", "gamma", shape = b[["shape"]], scale = location / b[["shape"]]),
     lognormal = list("stats", "lnorm", meanlog = log(location), sdlog = b[["sdlog"]]),
@@ -22,6 +25,18 @@ peer_amount <- function(family, prefix, x, location, b, ...) {
   )
   if (peer[[1]] == "actuar" && !isNamespaceLoaded("actuar")) skip_if_not_installed("actuar")
   do.call(getExportedValue(peer[[1]], paste0(prefix, peer[[2]])), c(list(x), peer[-(1:2)], ...))
+}
+
+# The logarithm of a mixture's "d" or "p" function.
+peer_mixture <- function(components, prefix, x, location, b, ...) {
+  b <- c(b, weight_1 = 1 - sum(b[startsWith(names(b), "weight_")]), scale_1 = 1)
+  terms <- lapply(seq_along(components), function(k) {
+    own <- b[endsWith(names(b), paste0("_", k))]
+    names(own) <- sub("_.*", "", names(own))
+    log(own[["weight"]]) + peer_amount(components[k], prefix, x, location * own[["scale"]], own, ...)
+  })
+  largest <- do.call(pmax, terms)
+  largest + log(Reduce(`+`, lapply(terms, function(term) exp(term - largest))))
 }
 
 # The t or normal quantile of a probability given by the logarithms of both its tails.
