@@ -118,8 +118,8 @@ report_fit <- function(problem, optimum, estimates) {
     },
     flat_amounts = if (is_captured(problem, estimates)) {
       c(
-        "A component of the mixture has shrunk onto nearly equal amounts, such as flat settlements.",
-        "Those amounts pull the severity's relativities towards 1, and shrink their standard errors.",
+        "A mixture's component has shrunk onto nearly equal amounts, such as flat settlements.",
+        "They pull the severity's relativities towards 1, and shrink their standard errors.",
         "With {.code estimator = \"balanced\"} they cannot."
       )
     }

@@ -72,7 +72,8 @@ final_evaluations <- 150L
 # The best maximum from the `starts`, which are values of `x`: that `x` and its `value`. The
 # parameters that are `given` are held.
 fit_points <- function(mixture, points, starts, given = rep(NA, length(mixture$parameters))) {
-  parameters <- new_parameter_table(list(), list(amount = c(location = "scale", mixture$parameters)))
+  domains <- c(location = "scale", mixture$parameters)
+  parameters <- new_parameter_table(list(), list(amount = domains))
   fixed <- c(if (points$unit_mean) 1 else NA, given)
   likelihood <- list(
     evaluate = function(x) points_loglik(mixture, x, points, slopes = TRUE),

@@ -33,7 +33,8 @@ peer_mixture <- function(components, prefix, x, location, b, ...) {
   terms <- lapply(seq_along(components), function(k) {
     own <- b[endsWith(names(b), paste0("_", k))]
     names(own) <- sub("_.*", "", names(own))
-    log(own[["weight"]]) + peer_amount(components[k], prefix, x, location * own[["scale"]], own, ...)
+    log(own[["weight"]]) +
+      peer_amount(components[k], prefix, x, location * own[["scale"]], own, ...)
   })
   largest <- do.call(pmax, terms)
   largest + log(Reduce(`+`, lapply(terms, function(term) exp(term - largest))))

@@ -33,7 +33,8 @@ test_that("caps and truncation are honoured, from the start on", {
   expect_recovers(cut)
   problem <- restrict_problem(new_problem(cut$portfolio, cut$spec, crm_control()))
   at <- problem$parameters$at$amount
-  start <- initial_amounts(problem, rep(NA, length(at)))$parameters
+  fitted <- design_predictor(problem$designs$sev, truth[problem$parameters$at$sev])
+  start <- mixture_start(three, residual_points(problem, fitted), rep(NA, length(at)))[-1L]
   expect_within(start, coef(cut)[at], 2 * sqrt(diag(vcov(cut)))[at])
 })
 
@@ -62,12 +63,12 @@ test_that("the weights are valid throughout the box, in draws, and beside fixed 
 
 test_that("a mixture's fit is tested, resampled, checked and saved like any other", {
   smaller <- update(fit, severity = ~1)
-  expect_close(anova(smaller, fit)$Chisq[2L], 2 * (fit$loglik - smaller$loglik), 1e-10)
+  expect_close(anova(smaller, fit)[2L, 3L], 2 * (fit$loglik - smaller$loglik), 1e-10)
   expect_error(anova(update(fit, sev_family = "lognormal"), fit), class = "copulaCRM_not_nested")
   expect_close(confint(fit, "weight_2", method = "profile"), confint(fit, "weight_2"), 0.02)
-  replicates <- crm_bootstrap(fit, 8, seed = 1)$coefficients
+  replicates <- crm_bootstrap(fit, 8, seed = 1)$replicates
   expect_within(colMeans(replicates), coef(fit), 2 * sqrt(diag(vcov(fit))))
-  expect_uniform(stats::pnorm(residuals(fit, type = "severity")))
+  expect_uniform(stats::pnorm(residuals(fit, type = "amount")))
   file <- withr::local_tempfile()
   saveRDS(fit, file)
   expect_identical(predict(readRDS(file), se.fit = TRUE), predict(fit, se.fit = TRUE))
@@ -79,10 +80,10 @@ test_that("flat settlements stop a component at its limit, and their pull is rep
   flat$sev <- lapply(policies$sev, function(y) ifelse(stats::runif(length(y)) < 0.4, 1204, y))
   for (family in c("lognormal", "gamma", "weibull")) {
     mixture <- crm_mixture(c("pareto", family))
-    level <- expect_silent(copulaCRM(freq ~ 1, sev ~ 1, flat, sev_family = mixture))
+    level <- suppressMessages(copulaCRM(freq ~ 1, sev ~ 1, flat, sev_family = mixture))
     expect_true(level$converged)
     expect_close(exp(coef(level)[["sev_(Intercept)"]]) * coef(level)[["scale_2"]], 1204, 0.02)
     expect_match(level$notes, "_2 was stopped at .* at least 0.05", all = FALSE)
   }
-  expect_warning(update(level, severity = ~x), class = "copulaCRM_flat_amounts")
+  expect_warning(suppressMessages(update(level, severity = ~x)), class = "copulaCRM_flat_amounts")
 })

@@ -34,7 +34,8 @@ test_that("densities agree with dense matrices under both copulas", {
     b <- c(size = 2, every_value, copula)
     y <- lapply(rep(1:4, 3), function(n) 2000 * exp(stats::rnorm(n, 0, sample(c(0.05, 1, 3), 1))))
     dense <- vapply(y, function(y) dense_log_density(length(y), y, 1.3, 2000, b, every_family), 0)
-    expect_small(crm_density(single_model(b, every_family), lengths(y), y, log = TRUE) - dense, 1e-9)
+    model <- single_model(b, every_family)
+    expect_within(crm_density(model, lengths(y), y, log = TRUE), dense, 1e-9)
   }
 })
 
@@ -77,7 +78,9 @@ test_that("gradients are exact, with caps and truncation too", {
 test_that("the table of scores keeps the likelihood and its slopes exact beside a spike", {
   model <- single_model(c(spiked_value, rho1 = 0.3, rho2 = 0.3), spiked_family)
   policies <- simulate(model, newdata = data.frame(policy = 1:5000), seed = 1)[[1L]]
-  terms <- function(rows) policy_terms(model, score_portfolio(model$blueprint, policies[rows, ]), TRUE)
+  terms <- function(rows) {
+    policy_terms(model, score_portfolio(model$blueprint, policies[rows, ]), slopes = TRUE)
+  }
   # So few amounts get no table.
   expect_close(terms(1:5000)[1:300, ], terms(1:300), 1e-8, floor = 1)
 })

@@ -76,7 +76,8 @@ void ClaimsPass::tabulate_scores() {
   const double margin = range.half_width() / 10;
   const int depth = block_.start(block_.size()) < kAmountsForFinerLevels ? 0 : kFinerLevels;
   score_table_ = PreciseTable::even(scores, 1 + layout_.amount_slopes,
-                                    {range.lower - margin, range.upper + margin}, panels, full_precision, depth);
+                                    {range.lower - margin, range.upper + margin}, panels,
+                                    full_precision, depth);
 }
 
 Jets ClaimsPass::amount_scores(const double* log_amounts,

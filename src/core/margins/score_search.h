@@ -44,7 +44,8 @@ class ScoreSearch {
   }
 
  private:
-  static constexpr int kMostIterations = 300;  // Bisection alone would reach the precision in these.
+  static constexpr int kMostIterations =
+      300;  // Bisection alone would reach the precision in these.
 
   double z_;
   double x_;

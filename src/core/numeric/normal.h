@@ -26,7 +26,8 @@ inline double normal_log_cdf_slope(double z, double log_cdf) {
   return z > -8 ? std::exp(normal_log_density(z) - log_cdf) : normal_hazard(-z);
 }
 
-// The reciprocal of the hazard for z >= 0, from a table: some three times as fast, and right to 1e-13.
+// The reciprocal of the hazard for z >= 0, from a table: some three times as fast, and right to
+// 1e-13.
 double mills_ratio(double z);
 
 // The z whose lower tail has this logarithm.

@@ -71,6 +71,8 @@ Tail GammaTails::tail(const Dual& log_x) const {
   if (x.value == 0 && std::isinf(log_x.value)) return {-kInfinity, false};
   if (std::isinf(x.value)) return {-kInfinity, true};
   const Dual kernel = shape_ * log_x - x - log_gamma_;
+  // The fraction is then x to the last bit, and further out its slopes would underflow.
+  if (x.value > 1e100) return {kernel - log_x, true};
   if (x.value > shape_.value + 2) {
     const Dual fraction = continued_fraction(x + 1.0 - shape_, [&](int j, Dual& a, Dual& b) {
       a = j * (shape_ - j);

@@ -10,15 +10,14 @@ namespace {
 constexpr int kScoreReach = 5;     // Six scores in ten million lie beyond it.
 constexpr double kSpan = 0.25;     // Of the logarithm of the location.
 constexpr int kPanelsPerUnit = 4;  // Of the score. They bring smooth families within the error.
-constexpr int kFinerLevels = 3;  // For a mixture, where one component gives way to another.
+constexpr int kFinerLevels = 3;    // For a mixture, where one component gives way to another.
 
 }  // namespace
 
 SamplingTable sampling_table(const TableFunction& function, int reach, int columns) {
-  return SamplingTable::even(function, columns, {-1.0 * reach, 1.0 * reach},
-                             2 * reach * kPanelsPerUnit,
-                             [columns](int, double) { return kSamplingError / columns; },
- columns == 1 ? kFinerLevels : 0);
+  return SamplingTable::even(
+      function, columns, {-1.0 * reach, 1.0 * reach}, 2 * reach * kPanelsPerUnit,
+      [columns](int, double) { return kSamplingError / columns; }, columns == 1 ? kFinerLevels : 0);
 }
 
 AmountSampler::AmountSampler(std::shared_ptr<const AmountFamily> family,
@@ -37,10 +36,10 @@ void AmountSampler::tabulate_scale_family() {
   };
   log_tables_.push_back(sampling_table(exact, kScoreReach));
   // The amount itself grows faster than its logarithm, and takes panels half as wide.
-  standard_ =
-      SamplingTable::even(at_each_point([&](double z) { return std::exp(log_tables_[0].find(z)); }),
-                          1, {-kScoreReach, kScoreReach}, 4 * kScoreReach * kPanelsPerUnit,
-                          [](int, double amount) { return kSamplingError * amount; }, kFinerLevels);
+  standard_ = SamplingTable::even(
+      at_each_point([&](double z) { return std::exp(log_tables_[0].find(z)); }), 1,
+      {-kScoreReach, kScoreReach}, 4 * kScoreReach * kPanelsPerUnit,
+      [](int, double amount) { return kSamplingError * amount; }, kFinerLevels);
 }
 
 // The spans lie on a fixed grid, so that no amount depends on which other policies are drawn.
