@@ -61,6 +61,14 @@ core_block_hessian <- function(data, block, point, step, central, threads) {
     .Call(`_copulaCRM_core_block_hessian`, data, block, point, step, central, threads)
 }
 
+core_block_equations <- function(data, block, point, threads) {
+    .Call(`_copulaCRM_core_block_equations`, data, block, point, threads)
+}
+
+core_unit_costs <- function(model, log_means, threads) {
+    .Call(`_copulaCRM_core_unit_costs`, model, log_means, threads)
+}
+
 core_hardware_threads <- function() {
     .Call(`_copulaCRM_core_hardware_threads`)
 }

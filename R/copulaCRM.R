@@ -1,7 +1,7 @@
 #' Fit claim counts and amounts jointly
 #'
 #' Fits a regression for each policy's number of claims, a regression for the size of each claim,
-#' and a copula that joins the count and all the amounts, by maximum likelihood.
+#' and a copula that joins the count and all the amounts.
 #'
 #' @section The model:
 #' A policy has claims with some probability. If it has, its count and its amounts each have a
@@ -12,6 +12,27 @@
 #' The probability of having claims is the count family's own, unless `hurdle` gives it a regression
 #' of its own, `inflation` multiplies it by the chance of not being a certain zero, or
 #' `zero_truncated` sets it to 1.
+#'
+#' @section Which estimator:
+#' The default is maximum likelihood, as in the paper. It describes the bulk of the amounts best,
+#' and is the one for comparing families and testing dependence. But unless the family is right, its
+#' premiums need not add up to the losses: see the last lines of [summary.copulaCRM()].
+#'
+#' For prices, use `estimator = "balanced"`, best with `freq_family = "negbin"` and
+#' `sev_family = "mixture"`. Its severity formula models `m = E[S] / E[N]`, the mean cost of a
+#' claim, so a premium is `E[N] m`. The regression coefficients solve the equations of a Poisson GLM
+#' of the counts and a gamma GLM of the claims, and so the premiums are those of the two GLMs. The
+#' other coefficients maximise the likelihood among the models that meet those equations. They shape
+#' the prices of deductibles and limits, and the VaR.
+#'
+#' * With caps or truncation, the equations match what is recorded with its expectation. The
+#'   ground-up mean then rests on the family's tail beyond the data.
+#' * A `hurdle` matches the policies that have claims, as a logistic regression does. It needs the
+#'   terms of the frequency formula. An `inflation` part is found by likelihood.
+#' * `freq ~ 0 + offset(log(f))` and `sev ~ 0 + offset(log(m))` take the means from any other model,
+#'   such as a tariff in force. The premium is then exactly `f * m`, times any exposure.
+#' * It needs log links, and amounts from a built-in family other than `"invgauss"`, or a mixture. A
+#'   power tail keeps an index of at least 1.01, so that the mean exists.
 #'
 #' @section Coefficients:
 #' [coef()] is one named vector on the natural scale: `freq_<column>`, `hurdle_<column>` or
@@ -82,6 +103,8 @@
 #' @param fixed A named numeric vector of coefficients to hold, such as `c(df = 5)`, or `NULL`.
 #' @param start A named numeric vector of starting values for any of the coefficients, or `NULL`.
 #' @param control A list from [crm_control()].
+#' @param estimator A string: `"likelihood"`, the paper's, or `"balanced"`, whose premiums are those
+#'   of a Poisson and a gamma GLM. Use the latter for pricing.
 #' @param ... Not used.
 #' @return An object of class `copulaCRM`, which is also a [crm_model()]. Besides what its methods
 #'   show, it has `converged` (`TRUE` or `FALSE`), `notes` (what [summary()] remarks), and `status`,
@@ -107,12 +130,12 @@ copulaCRM <- function(frequency, severity, data, claims = NULL, by = NULL, # nol
                       zero_truncated = FALSE, link = NULL, exposure, weights, subset,
                       na.action, # nolint: object_name.
                       claim_order, censored_at, truncated_at, mismatch = "error", fixed = NULL,
-                      start = NULL, control = crm_control(), ...) {
+                      start = NULL, control = crm_control(), estimator = "likelihood", ...) {
   check_no_dots(...)
   call <- match.call()
   check_given(call, c("frequency", "severity"))
   zeros <- zeros_kind(hurdle, inflation, zero_truncated)
-  spec <- new_spec(freq_family, sev_family, copula, correlation, zeros, link)
+  spec <- new_spec(freq_family, sev_family, copula, correlation, zeros, link, estimator)
   control <- check_control(control)
   portfolio <- read_portfolio(
     model_formulas(frequency, severity, hurdle, inflation), if (!missing(data)) data, claims, by,

@@ -9,6 +9,7 @@ new_problem <- function(portfolio, spec, control, centred = spec_parts(spec)) {
   list(
     portfolio = portfolio, spec = spec, control = control, data = data, designs = data$designs,
     parameters = data_parameters(data, spec),
+    balances = if (is_balanced(spec)) balance_blocks(data, portfolio, spec),
     claims = max(data$cells$count, known, amounts$position),
     has_pairs = known > 1L || any(portfolio$truncated_at > 0)
   )
@@ -64,11 +65,15 @@ hold_coefficients <- function(problem, fixed, weights, link) {
 # The objective of the problem, or of its margins alone under the independent `spec`.
 problem_objective <- function(problem, spec = problem$spec) {
   parameters <- data_parameters(problem$data, spec)
-  working_objective(
-    limit_unrecorded(core_likelihood(problem$data, spec, problem$control$threads), problem),
+  likelihood <- core_likelihood(problem$data, spec, problem$control$threads)
+  likelihood <- limit_unrecorded(likelihood, problem)
+  if (length(problem$balances)) likelihood <- balanced_likelihood(problem, spec, likelihood)
+  objective <- working_objective(
+    likelihood,
     working_scale(parameters, problem$fixed[parameters$position], spec$correlation, problem$claims),
     numerical = is_user_family(spec$freq_family) || is_user_family(spec$sev_family)
   )
+  c(objective, list(root = likelihood$root))
 }
 
 # Turns coefficients of the user's columns into those of the problem's centred and conditioned
@@ -92,7 +97,7 @@ check_start <- function(objective, values) {
     stop_crm(
       "bad_start", "The likelihood is zero or undefined at the starting values.",
       "Give other values in {.arg start} or {.arg fixed}. A link other than log needs values that",
-      "give every policy a positive mean."
+      "give every policy a positive mean, and a balanced fit a tail index of 1.01 or more."
     )
   }
   w
@@ -102,7 +107,7 @@ check_start <- function(objective, values) {
 # ends at its far bound is set to infinity, and the rest is maximised again.
 maximise_problem <- function(problem, values, aim = "estimates",
                              objective = problem_objective(problem)) {
-  free <- problem$status == "free"
+  free <- problem$status == "free" & !is_solved(problem)
   optimum <- maximise(objective, check_start(objective, values), free, problem$control, aim)
   repeat {
     endless <- endless_positions(problem$parameters)
@@ -116,5 +121,6 @@ maximise_problem <- function(problem, values, aim = "estimates",
     optimum$evaluations <- optimum$evaluations + earlier
   }
   optimum$objective <- objective
+  if (is_balanced(problem$spec)) optimum <- balanced_optimum(problem, optimum, aim)
   c(optimum, list(penalty = optimum_penalty(problem, optimum)))
 }

@@ -43,11 +43,13 @@ starting_values <- function(problem) {
   amounts <- initial_amounts(problem, given[at$amount])
   values <- c(counts$regression, amounts$regression, counts$parameters, amounts$parameters)
   values <- na_as(problem$fixed[margins], unname(values))
-  free <- problem$status[margins] == "free"
+  free <- (problem$status == "free" & !is_solved(problem))[margins]
+  if (!is.null(problem$balances$hurdle)) values <- hurdle_start(problem, values)
   if (length(at$copula) && anyNA(given[margins][free])) {
     objective <- problem_objective(problem, independent_spec(spec))
     w <- maximise(objective, check_start(objective, values), free, problem$control, "start")$w
     values <- objective$scale$from_working(w)$coefficients
+    if (is_balanced(spec)) values <- objective$root(values)$x
   }
   values <- recentre(problem, na_as(given[margins], recentre(problem, values, -1)), 1)
   c(values, initial_copula(given[at$copula], spec$correlation, problem$claims))
@@ -109,11 +111,14 @@ log_amount_fit <- function(problem) {
 initial_amounts <- function(problem, given) {
   family <- problem$spec$sev_family
   fit <- log_amount_fit(problem)
+  summary <- residual_summary(fit$residual, fit$weight, exp(fit$overall))
+  if (is_balanced(problem$spec)) summary$least_tail <- 2 # The mean must exist.
   start <- if (is_mixture(family)) {
     mixture_start(family, residual_points(problem, fit$fitted), given)
   } else {
-    family_start(family, residual_summary(fit$residual, fit$weight, exp(fit$overall)))
+    family_start(family, summary)
   }
+  if (is_balanced(problem$spec)) start[[1L]] <- summary$log_mean
   target <- part_link(problem$spec, "sev")$to(exp(fit$fitted + start[[1L]]))
   list(regression = problem$regressions$sev$regress(target), parameters = start[-1L])
 }

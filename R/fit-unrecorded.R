@@ -47,6 +47,7 @@ unrecorded_wall <- function(problem) {
 
 # The `likelihood` of a problem, less that penalty.
 limit_unrecorded <- function(likelihood, problem) {
+  force(likelihood)
   wall <- unrecorded_wall(problem)
   if (is.null(wall)) {
     return(likelihood)

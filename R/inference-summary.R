@@ -46,7 +46,7 @@ coefficient_sections <- function(object) {
   titles <- c(
     freq = "Frequency: mean count", hurdle = "Hurdle: probability of claims",
     inflation = "Inflation: probability of a certain zero",
-    sev = paste("Severity:", family_entry(spec$sev_family)$location, "of an amount")
+    sev = paste("Severity:", severity_meaning(spec), "of an amount")
   )
   parts <- spec_parts(spec)
   sections <- Map(function(title, parts) {

@@ -42,7 +42,7 @@ emm_basis.copulaCRM <- function(object, trms, xlev, grid, part = "frequency", vc
   covariance <- covariance[known, known, drop = FALSE]
   labels <- c(
     freq = "rate", hurdle = "prob", inflation = "prob",
-    sev = family_entry(object$spec$sev_family)$location
+    sev = severity_meaning(object$spec)
   )
   link <- object$spec$link[[part]]
   list(

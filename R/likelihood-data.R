@@ -35,7 +35,7 @@ likelihood_data <- function(portfolio, spec, centred = character(), threads = de
   claims <- lapply(unique(members$kind), claims_block, members, amounts, portfolio)
   list(
     blocks = c(list(counts), claims), designs = designs, cells = cells, amounts = amounts,
-    zeros = spec$zeros, link = spec$link
+    members = members, zeros = spec$zeros, link = spec$link, mean_cost = is_balanced(spec)
   )
 }
 
@@ -85,6 +85,8 @@ claim_policies <- function(portfolio, spec, amounts) {
   list(policy = policy, kind = kind, known = known, capped = capped)
 }
 
+claim_parts <- c("freq", "hurdle", "inflation", "sev", "count", "amount", "copula")
+
 # The block of the `members` of one kind (src/core/likelihood/claims_block.h).
 claims_block <- function(kind, members, amounts, portfolio) {
   exact <- (members$kind == kind)[amounts$member] & !(amounts$capped %||% FALSE)
@@ -101,7 +103,7 @@ claims_block <- function(kind, members, amounts, portfolio) {
   cells <- group_rows(list(members$cell), size)
   caps <- if (any(members$capped > 0L)) portfolio$censored_at[members$policy]
   list(
-    kind = kind, parts = c("freq", "hurdle", "inflation", "sev", "count", "amount", "copula"),
+    kind = kind, parts = claim_parts,
     weight = core_group_sums(portfolio$weights[policies] %||% 1, index, size),
     policies = policies, index = index, cell = members$cell - 1L,
     amount_row = members$amount_row - 1L, distinct_cells = members$cell[cells$first] - 1L,

@@ -8,27 +8,27 @@
 # The sum has the last two as well.
 new_likelihood <- function(blocks) {
   # The counts are most of the work when policies are many, and many steps leave them unchanged.
-  last <- vector("list", length(blocks))
-  evaluate_block <- function(i, coefficients) {
-    read <- coefficients[blocks[[i]]$reads]
-    if (!identical(read, last[[i]]$read)) {
-      last[[i]] <<- list(read = read, result = blocks[[i]]$evaluate(coefficients))
-    }
-    last[[i]]$result
-  }
+  sums <- lapply(blocks, function(block) remember(block$reads, block$evaluate))
   list(
-    evaluate = function(x) Reduce(`+`, lapply(seq_along(blocks), evaluate_block, x)),
+    evaluate = function(x) Reduce(`+`, lapply(sums, function(sum) sum(x))),
     hessian = function(...) Reduce(`+`, lapply(blocks, function(block) block$hessian(...)))
   )
+}
+
+# A function of the coefficients, which is not called again while those that it `reads` stay put.
+remember <- function(reads, evaluate) {
+  force(reads)
+  last <- NULL
+  function(x) {
+    if (!identical(x[reads], last$read)) last <<- list(read = x[reads], result = evaluate(x))
+    last$result
+  }
 }
 
 # The likelihood of the result of likelihood_data().
 core_likelihood <- function(data, spec, threads) {
   parameters <- data_parameters(data, spec)
-  regression <- parameters$at$regression
-  columns <- term_columns(parameters)
-  # core_block_sum() puts the gradient in the regression coefficients after the term.
-  wanted <- c(1L, replace(columns, regression, attr(columns, "width") + regression))
+  wanted <- sum_columns(parameters)
   point <- function(coefficients) core_point(spec, coefficients, parameters)
   new_likelihood(lapply(data$blocks, function(block) {
     list(
@@ -52,6 +52,14 @@ term_columns <- function(parameters) {
     columns[parameters$at[[part]]] <- rep_len(layout[[part]], length(parameters$at[[part]]))
   }
   structure(columns, width = layout$width)
+}
+
+# The places of the value and of each slope in core_block_sum(), which puts those in the regression
+# coefficients after the term.
+sum_columns <- function(parameters) {
+  regression <- parameters$at$regression
+  columns <- term_columns(parameters)
+  c(1L, replace(columns, regression, attr(columns, "width") + regression))
 }
 
 core_point <- function(spec, coefficients, parameters) {

@@ -1,6 +1,6 @@
-# The layout of a saved model. Raise it when a release can no longer read the older layout as it
-# is, and then let check_model() migrate that layout.
-model_format <- 1L
+# The layout of a saved model. Raise it when an earlier release would misread a new model. Format 1
+# lacks only fields that may be NULL, such as the spec's `estimator`, so it is read as it is.
+model_format <- 2L
 
 #' A model from given coefficients
 #'
@@ -9,7 +9,7 @@ model_format <- 1L
 #'
 #' @section Saving models:
 #' A model is plain R data: save it with [saveRDS()]. It records the version of its format, which is
-#' 1. Later releases open it, and an earlier release refuses a newer format with a clear message. A
+#' 2. Later releases open it, and an earlier release refuses a newer format with a clear message. A
 #' fit holds its policies and claims unless `crm_control(lean = TRUE)` drops them.
 #'
 #' @inheritParams copulaCRM
@@ -19,6 +19,8 @@ model_format <- 1L
 #'   `newdata`. It needs no response.
 #' @param coef A numeric vector with every coefficient, named as [copulaCRM()] describes, in any
 #'   order.
+#' @param estimator A string: with `"balanced"` the severity coefficients describe the mean cost of
+#'   a claim, as those of a balanced fit do.
 #' @param ... Not used.
 #' @return An object of class `crm_model`.
 #' @seealso [copulaCRM()] to estimate the coefficients, and [massachusetts_model()].
@@ -33,12 +35,12 @@ model_format <- 1L
 crm_model <- function(frequency, severity, data, coef, freq_family = "poisson",
                       sev_family = "gamma", copula = "gaussian", correlation = "exchangeable",
                       hurdle = NULL, inflation = NULL, zero_truncated = FALSE, link = NULL,
-                      exposure, censored_at, truncated_at, ...) {
+                      exposure, censored_at, truncated_at, estimator = "likelihood", ...) {
   check_no_dots(...)
   call <- match.call()
   check_given(call, c("frequency", "severity", "data", "coef"))
   zeros <- zeros_kind(hurdle, inflation, zero_truncated)
-  spec <- new_spec(freq_family, sev_family, copula, correlation, zeros, link)
+  spec <- new_spec(freq_family, sev_family, copula, correlation, zeros, link, estimator)
   if (is_unchosen(spec)) {
     stop_crm(
       "bad_argument", "Only a fit can choose a mixture, because that needs claims.",

@@ -41,7 +41,28 @@ policy_parameters <- function(object, design, shift = NULL) {
     claim_probabilities(object, count_mean, eta, design$exposure),
     list(location = part_means(object$spec, "sev", predictor("sev"), design))
   )
+  if (is_balanced(object$spec)) {
+    parameters$location <- parameters$location / unit_costs(object, count_mean, required = TRUE)
+  }
   if (length(design$missing)) lapply(parameters, replace, design$missing, NA) else parameters
+}
+
+# E[S] / E[N] at location 1. NULL where the core cannot give it, unless it is `required`.
+unit_costs <- function(object, count_mean, required = FALSE) {
+  if (!has_unit_costs(object$spec$sev_family)) {
+    return(NULL)
+  }
+  # Without exposure it is the limit for rare claims, which this mean has reached.
+  costs <- core_unit_costs(core_model(object), log(pmax(count_mean, 1e-100)), default_threads())
+  if (identical(is.na(costs), is.na(count_mean))) {
+    return(if (anyNA(costs)) replace(costs, is.na(costs), NA) else costs)
+  }
+  if (required) {
+    stop_crm(
+      "outside_domain", "This balanced model cannot give its amounts their mean cost.",
+      "That needs a tail index of 1.01 or more, and counts that stay below 8,388,608."
+    )
+  }
 }
 
 # The inverse link of a part's distinct predictors, for each policy.

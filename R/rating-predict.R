@@ -3,9 +3,9 @@
 #' Predicts each policy's expected total loss, which is its pure premium, or one of its parts.
 #'
 #' The premium includes the dependence between the count and the amounts, so it is not the frequency
-#' times the severity unless they are independent. It comes from quadrature and is good to about
-#' eight digits; see [crm_moments()], also for aggregate terms. A mean that does not exist is `Inf`,
-#' with a warning.
+#' times the severity unless they are independent or the model is balanced. It comes from quadrature
+#' and is good to about eight digits; see [crm_moments()], also for aggregate terms. A mean that
+#' does not exist is `Inf`, with a warning.
 #'
 #' Predictions are for each policy's own exposure, and a policy without exposure is priced at 0. A
 #' missing covariate gives `NA`, and an unseen level is an error. An aliased (`NA`) coefficient
@@ -21,7 +21,7 @@
 #'   |---|---|
 #'   | `"response"` | `E[S]`, the expected total loss |
 #'   | `"frequency"` | `E[N]`, the expected number of claims |
-#'   | `"severity"` | `E[Y]`, the mean of an amount's distribution |
+#'   | `"severity"` | `E[Y]`, the mean of an amount's distribution; if balanced, `E[S] / E[N]` |
 #'   | `"probability"` | `P(N > 0)`, the probability of having claims |
 #' @param se.fit `TRUE` or `FALSE`: whether to add standard errors, by the delta method from
 #'   `vcov`. They take in the uncertainty of every estimate, also that of the dependence. They need
@@ -84,9 +84,26 @@ predictions <- list(
     }
   },
   frequency = function(object, parameters, cover) parameters$frequency,
-  severity = function(object, parameters, cover) expected_claim(object, parameters$location, cover),
+  severity = function(object, parameters, cover) {
+    if (is_balanced(object$spec)) {
+      mean_cost(object, parameters, cover)
+    } else {
+      expected_claim(object, parameters$location, cover)
+    }
+  },
   probability = function(object, parameters, cover) parameters$probability
 )
+
+# E[S] / E[N], which is the same among the policies that have claims.
+mean_cost <- function(object, parameters, cover) {
+  object <- with_spec(object, changed_spec(object$spec, zeros = "truncated", link = NULL))
+  count_mean <- pmax(parameters$count_mean, 1e-100) # Without exposure, the limit for rare claims.
+  with_claims <- c(
+    claim_probabilities(object, count_mean, NULL, NULL),
+    list(count_mean = count_mean, location = parameters$location)
+  )
+  expected_loss(object, with_claims, cover) / with_claims$frequency
+}
 
 # The expected loss from one claim: that of a policy which is sure to have exactly one.
 expected_claim <- function(object, location, cover) {

@@ -66,6 +66,9 @@ expected_loss <- function(object, parameters, cover = NULL) {
   if (model$rho1 == 0 && model$df == Inf && is.null(cover) && tail_index(object) > 1) {
     return(parameters$frequency * core_amount_moment(model$amount, 1L, parameters$location))
   }
+  if (is_balanced(object$spec) && is.null(cover)) { # Its formulas' means, to the last digit.
+    return(parameters$frequency * parameters$location * unit_costs(object, parameters$count_mean))
+  }
   rows <- varied_layers(object, parameters, cover)
   if (length(rows) == 0L) {
     return(integrated_loss(object, parameters, cover))

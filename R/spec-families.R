@@ -17,6 +17,12 @@ new_family <- function(kind, label, location, parameters = character(), start, w
   )
 }
 
+# The log-logistic distribution of that spread, unless its tail index is below the least.
+log_logistic_start <- function(r) {
+  shape2 <- pi / sqrt(3) / r$sd
+  c(shift = 0, shape1 = max(1, r$least_tail / shape2), shape2 = shape2)
+}
+
 builtin_families <- list(
   poisson = new_family(
     "count", "Poisson", "mean", start = function(d) numeric(), within = "negbin"
@@ -47,12 +53,12 @@ builtin_families <- list(
   ),
   burr = new_family(
     "amount", "Burr", "scale", c(shape1 = "shape", shape2 = "shape"),
-    function(r) c(shift = 0, shape1 = 1, shape2 = pi / sqrt(3) / r$sd),
+    log_logistic_start,
     within = "gb2", component = c("shape", "component_power")
   ),
   gb2 = new_family(
     "amount", "GB2", "scale", c(shape1 = "shape", shape2 = "shape", shape3 = "shape"),
-    function(r) c(shift = 0, shape1 = 1, shape2 = pi / sqrt(3) / r$sd, shape3 = 1),
+    function(r) c(log_logistic_start(r), shape3 = 1),
     component = c("component_gb2", "component_gb2_power", "component_gb2")
   )
 )

@@ -6,15 +6,17 @@ copula_domains <- list(
 )
 
 new_spec <- function(freq_family = "poisson", sev_family = "gamma", copula = "gaussian",
-                     correlation = "exchangeable", zeros = "plain", link = NULL) {
+                     correlation = "exchangeable", zeros = "plain", link = NULL,
+                     estimator = "likelihood") {
   spec <- list(
     freq_family = check_family(freq_family, "count", "freq_family"),
     sev_family = check_family(sev_family, "amount", "sev_family"),
     copula = check_choice(copula, names(copula_domains)),
     correlation = check_choice(correlation, names(correlation_structures)),
-    zeros = zeros
+    zeros = zeros, estimator = check_choice(estimator, c("likelihood", "balanced"))
   )
   spec$link <- check_links(link, spec_parts(spec))
+  if (is_balanced(spec)) check_balanced(spec)
   labels <- unlist(lapply(spec_domains(spec), names))
   repeated <- unique(labels[duplicated(labels)])
   if (length(repeated)) {
@@ -24,6 +26,30 @@ new_spec <- function(freq_family = "poisson", sev_family = "gamma", copula = "ga
     )
   }
   spec
+}
+
+# Under the balanced estimator the severity formula models E[S] / E[N], and not the location.
+is_balanced <- function(spec) identical(spec$estimator, "balanced")
+
+check_balanced <- function(spec) {
+  if (!has_unit_costs(spec$sev_family)) {
+    stop_crm(
+      "bad_argument",
+      "The balanced fit needs amounts from a built-in scale family or a mixture of them.",
+      "The {family_entry(spec$sev_family)$label} family is neither. Try sev_family = \"mixture\"."
+    )
+  }
+  if (any(spec$link[c("freq", "sev")] != "log")) {
+    stop_crm("bad_argument", "The balanced fit needs log links for the frequency and the severity.")
+  }
+}
+
+# Whether the core can give the family's mean cost of a claim at location 1, with its slopes.
+has_unit_costs <- function(family) !is_user_family(family) && !identical(family, "invgauss")
+
+# What the severity formula models.
+severity_meaning <- function(spec) {
+  if (is_balanced(spec)) "mean cost" else family_entry(spec$sev_family)$location
 }
 
 # How the model treats policies without claims: "plain", "hurdle", "inflation" or "truncated".
@@ -69,7 +95,8 @@ describe_spec <- function(spec) {
   paste0(
     zeros[[spec$zeros]], family_entry(spec$freq_family)$label, " counts, ",
     family_entry(spec$sev_family)$label, " amounts, ", copula[[spec$copula]], " copula",
-    if (spec$copula != "independence") paste0(" (", spec$correlation, ")")
+    if (spec$copula != "independence") paste0(" (", spec$correlation, ")"),
+    if (is_balanced(spec)) ", balanced"
   )
 }
 

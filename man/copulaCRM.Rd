@@ -29,6 +29,7 @@ copulaCRM(
   fixed = NULL,
   start = NULL,
   control = crm_control(),
+  estimator = "likelihood",
   ...
 )
 }
@@ -92,6 +93,9 @@ given.}
 
 \item{control}{A list from \code{\link[=crm_control]{crm_control()}}.}
 
+\item{estimator}{A string: \code{"likelihood"}, the paper's, or \code{"balanced"}, whose premiums are those
+of a Poisson and a gamma GLM. Use the latter for pricing.}
+
 \item{...}{Not used.}
 }
 \value{
@@ -102,7 +106,7 @@ or at a \code{"limit"}.
 }
 \description{
 Fits a regression for each policy's number of claims, a regression for the size of each claim,
-and a copula that joins the count and all the amounts, by maximum likelihood.
+and a copula that joins the count and all the amounts.
 }
 \section{The model}{
 
@@ -114,6 +118,30 @@ latent normal or t score. \code{rho1} is the correlation of the count's score wi
 The probability of having claims is the count family's own, unless \code{hurdle} gives it a regression
 of its own, \code{inflation} multiplies it by the chance of not being a certain zero, or
 \code{zero_truncated} sets it to 1.
+}
+
+\section{Which estimator}{
+
+The default is maximum likelihood, as in the paper. It describes the bulk of the amounts best,
+and is the one for comparing families and testing dependence. But unless the family is right, its
+premiums need not add up to the losses: see the last lines of \code{\link[=summary.copulaCRM]{summary.copulaCRM()}}.
+
+For prices, use \code{estimator = "balanced"}, best with \code{freq_family = "negbin"} and
+\code{sev_family = "mixture"}. Its severity formula models \code{m = E[S] / E[N]}, the mean cost of a claim,
+so a premium is \verb{E[N] m}. The regression coefficients solve the equations of a Poisson GLM of the
+counts and a gamma GLM of the claims, and so the premiums are those of the two GLMs. The other
+coefficients maximise the likelihood among the models that meet those equations. They shape the
+prices of deductibles and limits, and the VaR.
+\itemize{
+\item With caps or truncation, the equations match what is recorded with its expectation. The
+ground-up mean then rests on the family's tail beyond the data.
+\item A \code{hurdle} matches the policies that have claims, as a logistic regression does. It needs the
+terms of the frequency formula. An \code{inflation} part is found by likelihood.
+\item \code{freq ~ 0 + offset(log(f))} and \code{sev ~ 0 + offset(log(m))} take the means from any other model,
+such as a tariff in force. The premium is then exactly \code{f * m}, times any exposure.
+\item It needs log links, and amounts from a built-in family other than \code{"invgauss"}, or a mixture. A
+power tail keeps an index of at least 1.01, so that the mean exists.
+}
 }
 
 \section{Coefficients}{

@@ -20,6 +20,7 @@ crm_model(
   exposure,
   censored_at,
   truncated_at,
+  estimator = "likelihood",
   ...
 )
 }
@@ -61,6 +62,9 @@ which under the log link is an offset \code{log(exposure)}, and is that offset i
 \item{truncated_at}{A number or a numeric policy column: the point below which a loss is not
 recorded.}
 
+\item{estimator}{A string: with \code{"balanced"} the severity coefficients describe the mean cost of a
+claim, as those of a balanced fit do.}
+
 \item{...}{Not used.}
 }
 \value{
@@ -73,10 +77,8 @@ dependence would cost. It predicts, simulates and measures risk as a fit does.
 \section{Saving models}{
 
 A model is plain R data: save it with \code{\link[=saveRDS]{saveRDS()}}. It records the version of its format, which is
-\enumerate{
-\item Later releases open it, and an earlier release refuses a newer format with a clear message. A
+2. Later releases open it, and an earlier release refuses a newer format with a clear message. A
 fit holds its policies and claims unless \code{crm_control(lean = TRUE)} drops them.
-}
 }
 
 \examples{

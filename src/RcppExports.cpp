@@ -199,6 +199,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_block_equations
+std::vector<double> core_block_equations(const Rcpp::List& data, const Rcpp::List& block, const Rcpp::List& point, int threads);
+RcppExport SEXP _copulaCRM_core_block_equations(SEXP dataSEXP, SEXP blockSEXP, SEXP pointSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_block_equations(data, block, point, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_unit_costs
+Rcpp::NumericVector core_unit_costs(const Rcpp::List& model, const std::vector<double>& log_means, int threads);
+RcppExport SEXP _copulaCRM_core_unit_costs(SEXP modelSEXP, SEXP log_meansSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type log_means(log_meansSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_unit_costs(model, log_means, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_hardware_threads
 int core_hardware_threads();
 RcppExport SEXP _copulaCRM_core_hardware_threads() {
@@ -526,6 +551,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_block_sum", (DL_FUNC) &_copulaCRM_core_block_sum, 4},
     {"_copulaCRM_core_block_terms", (DL_FUNC) &_copulaCRM_core_block_terms, 5},
     {"_copulaCRM_core_block_hessian", (DL_FUNC) &_copulaCRM_core_block_hessian, 6},
+    {"_copulaCRM_core_block_equations", (DL_FUNC) &_copulaCRM_core_block_equations, 4},
+    {"_copulaCRM_core_unit_costs", (DL_FUNC) &_copulaCRM_core_unit_costs, 3},
     {"_copulaCRM_core_hardware_threads", (DL_FUNC) &_copulaCRM_core_hardware_threads, 0},
     {"_copulaCRM_core_amount_score", (DL_FUNC) &_copulaCRM_core_amount_score, 3},
     {"_copulaCRM_core_amount_log_quantile", (DL_FUNC) &_copulaCRM_core_amount_log_quantile, 3},

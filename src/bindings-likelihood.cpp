@@ -5,6 +5,7 @@
 
 #include "bindings-convert.h"
 #include "bindings-design.h"
+#include "core/likelihood/claim_means.h"
 #include "core/likelihood/likelihood.h"
 
 namespace {
@@ -41,6 +42,7 @@ crm::Regressions regressions_from(const Rcpp::List& data) {
     result.designs[crm::kZeroPart] = design_from(designs[zeros]);
     result.zeros = crm::ZeroModel(zeros, link(zeros));
   }
+  result.mean_cost = data["mean_cost"];
   result.log_exposure = doubles_in(cells, "log_exposure", result.designs[crm::kCountPart].rows);
   result.count = integers_in(cells, "count", result.designs[crm::kCountPart].rows);
   return result;
@@ -81,7 +83,7 @@ Rcpp::List core_term_layout(int count_parameters, int amount_parameters) {
       Named("copula") = places(layout.rho1(), 3), Named("width") = layout.width());
 }
 
-// These three are those of likelihood.h.
+// These four are those of likelihood.h.
 // [[Rcpp::export(rng = false)]]
 std::vector<double> core_block_sum(const Rcpp::List& data, const Rcpp::List& block,
                                    const Rcpp::List& point, int threads) {
@@ -105,4 +107,28 @@ std::vector<double> core_block_hessian(const Rcpp::List& data, const Rcpp::List&
   return with_block(data, block, point, [&](const crm::Block& own, const crm::Point& at) {
     return crm::block_hessian(own, at, step, central, execution_from(threads));
   });
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> core_block_equations(const Rcpp::List& data, const Rcpp::List& block,
+                                         const Rcpp::List& point, int threads) {
+  const std::map<std::string, crm::Part> parts = {
+      {"freq", crm::kCountPart}, {"hurdle", crm::kZeroPart}, {"sev", crm::kAmountPart}};
+  const crm::Part part = parts.at(Rcpp::as<std::string>(block["part"]));
+  return with_block(data, block, point, [&](const crm::Block& own, const crm::Point& at) {
+    return crm::block_equations(own, part, at, execution_from(threads));
+  });
+}
+
+// E[S] / E[N] at location 1 for a scale family, or NaN where it is out of reach.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_unit_costs(const Rcpp::List& model, const std::vector<double>& log_means,
+                                    int threads) {
+  const crm::Model at = model_from(model);
+  const crm::Execution execution = at.permitted(execution_from(threads));
+  const crm::Terms terms =
+      crm::ClaimMeans(at, log_means, {}, execution).log_costs(log_means, execution);
+  Rcpp::NumericVector result(Rcpp::no_init(static_cast<R_xlen_t>(log_means.size())));
+  for (R_xlen_t i = 0; i < result.size(); ++i) result[i] = std::exp(*terms.row(i));
+  return result;
 }

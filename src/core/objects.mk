@@ -34,7 +34,11 @@ EVERY_OBJECT = \
   core/design/delta_method.o \
   core/design/row_groups.o \
   core/design/weighted_cross.o \
+  core/likelihood/amount_nodes.o \
+  core/likelihood/balance_block.o \
   core/likelihood/capped_block.o \
+  core/likelihood/claim_counts.o \
+  core/likelihood/claim_means.o \
   core/likelihood/claims_block.o \
   core/likelihood/complete.o \
   core/likelihood/complete_block.o \

@@ -37,6 +37,8 @@ struct Regressions {
   std::array<Design, kParts> designs;
   std::array<MeanLink, kParts> links;  // That of the zeros is unused: `zeros` has their link.
   ZeroModel zeros;
+  // Whether the amounts' predictor models the mean cost of a claim, and not the location.
+  bool mean_cost = false;
   const double* log_exposure = nullptr;  // By cell. May be null.
   const int* count = nullptr;            // By cell.
 

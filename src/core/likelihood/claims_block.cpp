@@ -41,13 +41,14 @@ ClaimsPass::ClaimsPass(const ClaimsBlock& block, const Point& point, Layout layo
       slopes_(layout.amount_slopes > 0),
       scale_(point.model.copula, block.start(block.size()) + block.threshold_load()) {
   const Regressions& regressions = block.regressions();
-  log_location_.resize(regressions.designs[kAmountPart].rows);
-  log_location_slope_.resize(log_location_.size());
-  for (std::size_t row = 0; row < log_location_.size(); ++row) {
+  log_modelled_.resize(regressions.designs[kAmountPart].rows);
+  log_modelled_slope_.resize(log_modelled_.size());
+  for (std::size_t row = 0; row < log_modelled_.size(); ++row) {
     const double eta = regressions.predictor(kAmountPart, static_cast<int>(row), point);
-    log_location_[row] = regressions.links[kAmountPart].log_mean(eta);
-    log_location_slope_[row] = regressions.links[kAmountPart].slope(eta);
+    log_modelled_[row] = regressions.links[kAmountPart].log_mean(eta);
+    log_modelled_slope_[row] = regressions.links[kAmountPart].slope(eta);
   }
+  if (regressions.mean_cost) find_costs(execution);
   if (!model().copula.independent) tabulate_scores();
   if (!block.reads(kCountPart, model())) return;
   cells_.resize(block.distinct_cells_);
@@ -55,6 +56,13 @@ ClaimsPass::ClaimsPass(const ClaimsBlock& block, const Point& point, Layout layo
   parallel_slices(cells_.size(), kCellsInSlice, execution, [&](auto slice, auto begin, auto end) {
     cell_slopes_[slice] = describe_cells(begin, end);
   });
+}
+
+void ClaimsPass::find_costs(const Execution& execution) {
+  std::vector<double> log_means(model().copula.independent ? 1 : block_.distinct_cells_);
+  for (std::size_t i = 0; i < log_means.size(); ++i)
+    log_means[i] = block_.regressions().cell(block_.cells_[i], point_).log_mean;
+  log_costs_ = ClaimMeans(model(), log_means, layout_, execution).log_costs(log_means, execution);
 }
 
 // A scale family's score depends on the log amount less the log location alone. The table spans a
@@ -66,7 +74,7 @@ void ClaimsPass::tabulate_scores() {
   Interval range{kInfinity, -kInfinity};
   for (std::size_t i = 0; i < block_.size(); i += block_.size() / kRangeSample + 1) {
     if (block_.start(i) == block_.start(i + 1)) continue;
-    const double x = block_.log_amount_[block_.start(i)] - log_location_[amount_row(i)];
+    const double x = block_.log_amount_[block_.start(i)] - log_location(i);
     range = {std::min(range.lower, x), std::max(range.upper, x)};
   }
   const auto scores = [&](const std::vector<double>& x) {
@@ -134,7 +142,7 @@ Terms ClaimsPass::terms(std::size_t begin, std::size_t end) const {
   std::vector<double> log_locations(block_.start(end) - first);
   for (std::size_t i = begin; i < end; ++i) {
     for (int j = block_.start(i); j < block_.start(i + 1); ++j)
-      log_locations[j - first] = log_location_[amount_row(i)];
+      log_locations[j - first] = log_location(i);
   }
   const Jets densities = model().amount->log_densities(log_locations.size(), log_amounts,
                                                        log_locations.data(), slopes_);
@@ -151,7 +159,8 @@ Terms ClaimsPass::terms(std::size_t begin, std::size_t end) const {
   }
   block_.complete_terms(slice);
   for (std::size_t i = begin; slopes_ && i < end; ++i) {
-    slice.term(i).by_predictor(kAmountPart) *= log_location_slope_[amount_row(i)];
+    if (log_costs_) hold_mean_cost(log_costs_->row(cost_row(i)), slice.term(i));
+    slice.term(i).by_predictor(kAmountPart) *= log_modelled_slope_[amount_row(i)];
     if (!cells_.empty())
       slice.term(i).by_predictor(kCountPart) *= cell(i).predictors.log_mean_slope;
   }
@@ -160,8 +169,7 @@ Terms ClaimsPass::terms(std::size_t begin, std::size_t end) const {
 
 Jets ClaimsSlice::scores(const double* log_amounts) const {
   std::vector<double> log_locations(end - begin);
-  for (std::size_t i = begin; i < end; ++i)
-    log_locations[i - begin] = pass.log_location_[pass.amount_row(i)];
+  for (std::size_t i = begin; i < end; ++i) log_locations[i - begin] = pass.log_location(i);
   return pass.model().amount->scores(end - begin, log_amounts + begin, log_locations.data(),
                                      pass.slopes_);
 }

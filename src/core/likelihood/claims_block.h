@@ -3,9 +3,11 @@
 #ifndef COPULACRM_CORE_LIKELIHOOD_CLAIMS_BLOCK_H_
 #define COPULACRM_CORE_LIKELIHOOD_CLAIMS_BLOCK_H_
 
+#include <optional>
 #include <vector>
 
 #include "core/likelihood/block.h"
+#include "core/likelihood/claim_means.h"
 #include "core/likelihood/complete.h"
 
 namespace crm {
@@ -89,18 +91,26 @@ class ClaimsPass {
  private:
   friend struct ClaimsSlice;
 
+  void find_costs(const Execution& execution);
   void tabulate_scores();
   Jets amount_scores(const double* log_amounts, const std::vector<double>& log_locations) const;
   std::array<Jets, 3> describe_cells(std::size_t begin, std::size_t end);
   int amount_row(std::size_t i) const { return block_.rows(kAmountPart).row(i); }
+  std::size_t cost_row(std::size_t i) const {
+    return model().copula.independent ? 0 : block_.place_[i];
+  }
+  double log_location(std::size_t i) const {
+    return log_modelled_[amount_row(i)] - (log_costs_ ? *log_costs_->row(cost_row(i)) : 0);
+  }
 
   const ClaimsBlock& block_;
   const Point& point_;
   Layout layout_;
   bool slopes_;
   LatentScale scale_;
-  std::vector<double> log_location_;  // By row of the amounts' design.
-  std::vector<double> log_location_slope_;
+  std::vector<double> log_modelled_;  // The location or the mean cost, by row of its design.
+  std::vector<double> log_modelled_slope_;
+  std::optional<Terms> log_costs_;  // At location 1, if the mean cost is modelled.
   PreciseTable score_table_;
   std::vector<CellCount> cells_;
   std::vector<std::array<Jets, 3>> cell_slopes_;  // What `cells_` points into.

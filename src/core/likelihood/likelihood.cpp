@@ -101,6 +101,37 @@ std::vector<double> block_terms(const Block& block, const Point& point, bool slo
   return result;
 }
 
+std::vector<double> block_equations(const Block& block, Part part, const Point& point,
+                                    const Execution& execution) {
+  const int width = layout_of(point.model, true).width();
+  const DesignRows rows = block.rows(part);
+  const std::vector<Part> parts = parts_of(block, point);
+  Eigen::MatrixXd slopes(block.size(), parts.size());
+  std::vector<Eigen::MatrixXd> sums(slice_count(block.size(), block.slice_size()));
+  visit(block, point, true, execution, [&](auto slice, auto begin, auto end, const Terms& terms) {
+    const Layout& layout = terms.layout();
+    sums[slice].setZero(rows.design.columns, layout.width());
+    for (auto i = begin; i < end; ++i) {
+      const double* row = terms.row(i - begin);
+      for (int j = 0; j < layout.width(); ++j) {
+        if (row[j] == 0 || layout.is_predictor(j)) continue;
+        rows.design.add_row(rows.row(i), block.weight(i) * row[j], sums[slice].col(j).data());
+      }
+      for (std::size_t a = 0; a < parts.size(); ++a)
+        slopes(i, a) = block.weight(i) * row[layout.predictor(parts[a])];
+    }
+  });
+  const auto first = [&](int of) { return width + first_coefficient(block.regressions(), of); };
+  Eigen::MatrixXd result = Eigen::MatrixXd::Zero(rows.design.columns, first(kParts));
+  for (const Eigen::MatrixXd& sum : sums) result.leftCols(sum.cols()) += sum;
+  for (std::size_t a = 0; a < parts.size(); ++a) {
+    const DesignRows other = block.rows(parts[a]);
+    result.middleCols(first(parts[a]), other.design.columns) =
+        weighted_cross(rows, other, slopes.col(a).data(), block.size(), execution);
+  }
+  return {result.data(), result.data() + result.size()};
+}
+
 std::vector<double> block_hessian(const Block& block, const Point& point, double step, bool central,
                                   const Execution& execution) {
   const std::vector<Part> parts = parts_of(block, point);

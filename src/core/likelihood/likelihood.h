@@ -26,6 +26,11 @@ std::vector<double> block_terms(const Block& block, const Point& point, bool slo
 std::vector<double> block_hessian(const Block& block, const Point& point, double step, bool central,
                                   const Execution& execution);
 
+// For a block of residuals: a matrix with a row for each coefficient of `part`, which is
+// block_sum() with each term multiplied by that coefficient's column of the design.
+std::vector<double> block_equations(const Block& block, Part part, const Point& point,
+                                    const Execution& execution);
+
 }  // namespace crm
 
 #endif  // COPULACRM_CORE_LIKELIHOOD_LIKELIHOOD_H_

@@ -27,6 +27,7 @@ struct Layout {
   int rho2() const { return rho1() + 1; }
   int df() const { return rho1() + 2; }
   int width() const { return df() + 1; }
+  bool is_predictor(int slot) const { return slot == kZero || slot == kCount || slot == amount(); }
   int predictor(int part) const {
     return part == kAmountPart ? amount() : (part == kCountPart ? kCount : kZero);
   }
@@ -65,14 +66,19 @@ class Term {
     by_df() += by * x.by_df;
   }
 
-  void add(double weight, const Term& other) const { add(0, layout_.width(), weight, other.row_); }
+  void add(double weight, const Term& other) const { add(weight, other.row_); }
+  void add(double weight, const double* row) const { add(0, layout_.width(), weight, row); }
 
-  // Replaces the term t by log(1 + exp(t)).
+  // Replaces the term t by f(t), given f(t) and f'(t).
+  void map(double result, double slope) const {
+    for (int i = 1; i < layout_.width(); ++i) row_[i] = slope == 0 ? 0 : slope * row_[i];
+    value() = result;
+  }
+  void log() const { map(std::log(value()), 1 / value()); }
+
   void log1p_exp() const {
     const Dual result = crm::log1p_exp(Dual::variable(value(), 0));
-    for (int i = 1; i < layout_.width(); ++i)
-      row_[i] = result.slope[0] == 0 ? 0 : result.slope[0] * row_[i];
-    value() = result.value;
+    map(result.value, result.slope[0]);
   }
 
  private:
@@ -93,6 +99,7 @@ class Terms {
 
   const Layout& layout() const { return layout_; }
   Term operator[](std::size_t i) { return {rows_.row(i), layout_}; }
+  double* row(std::size_t i) { return rows_.row(i); }
   const double* row(std::size_t i) const { return rows_.row(i); }
 
  private:

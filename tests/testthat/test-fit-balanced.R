@@ -1,0 +1,190 @@
+truth <- c(size = 2, sdlog = 0.9, rho1 = 0.3, rho2 = 0.4)
+
+balanced <- function(data, ..., frequency = freq ~ group + x, severity = sev ~ group + x) {
+  copulaCRM(frequency, severity, data, ..., estimator = "balanced")
+}
+
+# Synthetic policies as an insurer with these terms would record them.
+as_recorded <- function(policies, cap = Inf, point = 0) {
+  policies$cap <- cap
+  policies$point <- point
+  keep <- function(y, cap, point) pmin(y[y > point], cap)
+  policies$sev <- Map(keep, policies$sev, policies$cap, policies$point)
+  replace(policies, "freq", list(lengths(policies$sev)))
+}
+
+tight <- list(epsilon = 1e-14, maxit = 200)
+
+test_that("premiums are those of a Poisson and a gamma GLM, whatever the margins and copula", {
+  withr::local_seed(1)
+  policies <- dense_portfolio(600, truth, "lognormal")
+  policies$w <- sample(1:3, 600, TRUE)
+  claims <- cbind(policies[rep(1:600, policies$freq), 1:3], w = rep(policies$w, policies$freq))
+  claims$sev <- unlist(policies$sev)
+  counts <- glm(freq ~ group + x + offset(log(years)), poisson, policies, w, control = tight)
+  costs <- predict(glm(sev ~ group + x, Gamma("log"), claims, w, control = tight), policies,
+                   type = "response")
+  models <- list(
+    list(sev_family = "gamma"), list(sev_family = "weibull", correlation = "conditional_ar1"),
+    list(freq_family = "negbin", sev_family = "lognormal", copula = "t"),
+    list(freq_family = "negbin", sev_family = "pareto", copula = "independence"),
+    list(sev_family = "burr", correlation = "ar1"), list(freq_family = "negbin", sev_family = "gb2")
+  )
+  for (model in models) {
+    fit <- do.call(balanced, c(list(policies, exposure = quote(years), weights = quote(w)), model))
+    expect_true(fit$converged)
+    expect_close(predict(fit), fitted(counts) * costs, 1e-6)
+    expect_close(predict(fit, type = "severity"), costs, 1e-6)
+    # By the quadrature of the moments, which knows nothing of the balance.
+    integrated <- predict(fit, policies[1:5, ], cover = crm_cover(limit = 1e40))
+    expect_close(integrated, predict(fit)[1:5], 1e-7)
+  }
+})
+
+test_that("offsets take the means from another model", {
+  withr::local_seed(2)
+  policies <- transform(dense_portfolio(500, truth, "lognormal"), f = x / 2, m = 1500 * x^2)
+  fit <- balanced(
+    policies, frequency = freq ~ 0 + offset(log(f)), severity = sev ~ 0 + offset(log(m)),
+    freq_family = "negbin", sev_family = "lognormal"
+  )
+  expect_named(coef(fit), names(truth))
+  expect_close(predict(fit), policies$f * policies$m, 1e-13)
+  expect_close(predict(fit, data.frame(f = 30, m = 7)), 210, 1e-13)
+  # Nothing nearby has a greater likelihood.
+  for (j in 1:4) {
+    for (by in c(0.99, 1.01)) {
+      moved <- with_coefficients(fit, replace(coef(fit), j, coef(fit)[j] * by))
+      expect_lt(sum(crm_loglik(moved, policies)), c(logLik(fit)))
+    }
+  }
+})
+
+test_that("a balanced model's claims have the mean cost that its formula gives", {
+  withr::local_seed(3)
+  for (b in list(truth, c(shape = 0.7, rho1 = -0.5, rho2 = 0.5, df = 4))) {
+    family <- if ("sdlog" %in% names(b)) "lognormal" else "gamma"
+    model <- single_model(b, family, estimator = "balanced")
+    drawn <- simulate(model, newdata = data.frame(policy = 1:1e5))[[1L]]
+    expect_average(vapply(drawn$sev, sum, 0), 1.3 * 2000)
+    same <- single_model(b, family, location = 2000 / unit_costs(model, 1.3))
+    y <- list(c(150, 9000))
+    expect_close(crm_density(model, 2, y), crm_density(same, 2, y), 1e-12)
+  }
+})
+
+test_that("the likelihood at a given mean cost has exact slopes", {
+  withr::local_seed(4)
+  policies <- as_recorded(dense_portfolio(40, truth, "lognormal"), 5000, rep(c(0, 0, 0, 400), 10))
+  portfolio <- read_data(
+    policies, frequency = freq ~ x, severity = sev ~ x, censored_at = cap, truncated_at = point
+  )
+  means <- c(-0.3, 0.2, 7, 0.4)
+  for (copula in c("independence", "gaussian", "t")) {
+    spec <- new_spec("negbin", "burr", copula, estimator = "balanced")
+    others <- c(2, 1.2, 1.7, c(-0.3, 0.4, 6)[seq_along(copula_domains[[copula]])])
+    expect_exact_gradient(portfolio, spec, c(means, others))
+  }
+})
+
+test_that("the equations have exact slopes under every count model", {
+  withr::local_seed(5)
+  policies <- as_recorded(dense_portfolio(30, truth, "lognormal"), c(5000, Inf), c(0, 0, 900))
+  for (zeros in c("plain", "hurdle", "inflation", "truncated")) {
+    formulas <- model_formulas(
+      freq ~ x, sev ~ x, if (zeros == "hurdle") ~x, if (zeros == "inflation") ~x
+    )
+    portfolio <- read_portfolio(
+      formulas, policies[policies$freq > 0 | zeros != "truncated", ], NULL, NULL,
+      alist(censored_at = cap, truncated_at = point), environment(), NULL, "error"
+    )
+    copula <- if (zeros == "plain") "t" else "gaussian"
+    spec <- new_spec("negbin", "gamma", copula, zeros = zeros, estimator = "balanced")
+    problem <- restrict_problem(new_problem(portfolio, spec, crm_control()))
+    x <- c(-0.3, 0.2, if (length(zero_part(spec))) c(0.1, -0.2), 7.5, 0.4, 2, 0.8, 0.3, 0.4)
+    if (copula == "t") x <- c(x, 6)
+    equations <- balance_equations(problem, spec)
+    numerical <- vapply(seq_along(x), function(j) {
+      at <- function(by) equations(replace(x, j, x[j] + by))[, 1L]
+      (at(1e-4) - at(-1e-4)) / 2e-4
+    }, equations(x)[, 1L])
+    expect_close(equations(x)[, -1L], numerical, 1e-5, floor = 1, label = zeros)
+  }
+})
+
+test_that("what is recorded adds up under caps, truncation and every count model", {
+  withr::local_seed(6)
+  whole <- dense_portfolio(500, truth, "lognormal", rate = 1.5)
+  fit_as <- function(policies, ...) {
+    balanced(
+      policies, frequency = freq ~ group, severity = sev ~ group, freq_family = "negbin",
+      sev_family = "weibull", censored_at = cap, truncated_at = point, ...
+    )
+  }
+  for (point in c(0, 700)) {
+    policies <- as_recorded(whole, 6000, point)
+    claimants <- policies[policies$freq > 0, ]
+    cases <- list(
+      list(policies), list(policies, hurdle = ~group), list(policies, inflation = ~1),
+      list(claimants, zero_truncated = TRUE)
+    )
+    for (case in cases) {
+      fit <- do.call(fit_as, case)
+      expect_true(fit$converged)
+      # The groups' policies are alike, so both equations make their totals match.
+      for (rows in split(case[[1L]], case[[1L]]$group)) {
+        drawn <- simulate(fit, newdata = rows[rep(1L, 20000L), ], recorded = TRUE)[[1L]]
+        expect_average(drawn$freq, mean(rows$freq))
+        expect_average(vapply(drawn$sev, sum, 0), sum(unlist(rows$sev)) / nrow(rows))
+      }
+      if (point == 0) {
+        expected <- predict(fit, cover = crm_cover(limit = 6000))
+        expect_close(sum(expected), sum(unlist(policies$sev)), 1e-7)
+      }
+    }
+  }
+})
+
+test_that("the fit finds the ground-up model behind capped and truncated claims", {
+  withr::local_seed(7)
+  model <- single_model(truth, "lognormal", estimator = "balanced")
+  policies <- as_recorded(simulate(model, newdata = data.frame(policy = 1:1500))[[1L]], 4000, 400)
+  fit <- balanced(
+    policies, frequency = freq ~ 1, severity = sev ~ 1, freq_family = "negbin",
+    sev_family = "lognormal", censored_at = cap, truncated_at = point
+  )
+  expect_within(coef(fit), coef(model), 4 * sqrt(diag(vcov(fit))))
+})
+
+test_that("limits, aliased columns and held coefficients are as in a likelihood fit", {
+  withr::local_seed(8)
+  policies <- transform(dense_portfolio(600, truth, "lognormal"), twice = 2 * x)
+  quiet <- policies$group == "a" # The base level, so that no one coefficient takes the limit.
+  policies$freq[quiet] <- 0L
+  policies$sev[quiet] <- list(numeric())
+  fit <- suppressWarnings(balanced(
+    policies, frequency = freq ~ group + x + twice, severity = sev ~ x, fixed = c(sev_x = 0.3)
+  ))
+  expect_true(fit$converged)
+  expect_identical(unname(coef(fit)[c("freq_twice", "sev_x")]), c(NA, 0.3))
+  expect_match(fit$notes, "run to infinity", all = FALSE)
+  frequency <- suppressWarnings(predict(fit, type = "frequency"))
+  expect_within(rowsum(frequency, policies$group), rowsum(policies$freq, policies$group), 1e-5)
+})
+
+test_that("what cannot be balanced is refused", {
+  withr::local_seed(9)
+  policies <- dense_portfolio(300, truth, "lognormal")
+  expect_refusal(balanced(policies, sev_family = "invgauss"), "bad_argument", "scale family")
+  expect_refusal(balanced(policies, link = c(sev = "identity")), "bad_argument", "log links")
+  expect_refusal(copulaCRM(freq ~ 1, sev ~ 1, policies, estimator = "glm"), "bad_argument", "estim")
+  expect_refusal(
+    balanced(policies, sev_family = "pareto", fixed = c(shape = 0.9)), "bad_start", "tail index"
+  )
+  heavy <- single_model(c(shape = 0.9), "pareto", estimator = "balanced")
+  expect_refusal(predict(heavy), "outside_domain", "tail index")
+  rare <- policies$group == "a" & seq_len(300) > 20
+  policies$freq[rare] <- 0L
+  policies$sev[rare] <- list(numeric())
+  expect_refusal(balanced(policies, hurdle = ~1), "unbalanced", "terms of the frequency")
+})
