@@ -127,11 +127,11 @@ and is the one for comparing families and testing dependence. But unless the fam
 premiums need not add up to the losses: see the last lines of \code{\link[=summary.copulaCRM]{summary.copulaCRM()}}.
 
 For prices, use \code{estimator = "balanced"}, best with \code{freq_family = "negbin"} and
-\code{sev_family = "mixture"}. Its severity formula models \code{m = E[S] / E[N]}, the mean cost of a claim,
-so a premium is \verb{E[N] m}. The regression coefficients solve the equations of a Poisson GLM of the
-counts and a gamma GLM of the claims, and so the premiums are those of the two GLMs. The other
-coefficients maximise the likelihood among the models that meet those equations. They shape the
-prices of deductibles and limits, and the VaR.
+\code{sev_family = "mixture"}. Its severity formula models \code{m = E[S] / E[N]}, the mean cost of a
+claim, so a premium is \verb{E[N] m}. The regression coefficients solve the equations of a Poisson GLM
+of the counts and a gamma GLM of the claims, and so the premiums are those of the two GLMs. The
+other coefficients maximise the likelihood among the models that meet those equations. They shape
+the prices of deductibles and limits, and the VaR.
 \itemize{
 \item With caps or truncation, the equations match what is recorded with its expectation. The
 ground-up mean then rests on the family's tail beyond the data.
@@ -150,8 +150,9 @@ power tail keeps an index of at least 1.01, so that the mean exists.
 \verb{inflation_<column>}, and \verb{sev_<column>} for the columns of each design matrix; then the
 families' parameters, such as \code{size} and \code{shape}; then \code{rho1}, \code{rho2} and \code{df}.
 
-A column that others determine gets \code{NA}, as in \code{\link[=glm]{glm()}}. A maximum can lie at a limit that is
-itself a model: \code{rho2 = rho1^2}, \code{size = Inf} (Poisson) or \code{df = Inf} (Gaussian). The fit reports
+A column that others determine gets \code{NA}, as in \code{\link[=glm]{glm()}}. Columns that are only nearly collinear,
+such as raw powers of the year, are fitted. A maximum can lie at a limit that is itself a
+model: \code{rho2 = rho1^2}, \code{size = Inf} (Poisson) or \code{df = Inf} (Gaussian). The fit reports
 that limit, with no standard error, and the other standard errors hold it there. \code{size} counts as
 infinite beyond 1,000,000 and \code{df} beyond 1,000. Shapes without units are sought
 between 0.001 and 10,000. The shape of the inverse Gaussian has the units of the amounts, and no

@@ -62,8 +62,8 @@ which under the log link is an offset \code{log(exposure)}, and is that offset i
 \item{truncated_at}{A number or a numeric policy column: the point below which a loss is not
 recorded.}
 
-\item{estimator}{A string: with \code{"balanced"} the severity coefficients describe the mean cost of a
-claim, as those of a balanced fit do.}
+\item{estimator}{A string: with \code{"balanced"} the severity coefficients describe the mean cost of
+a claim, as those of a balanced fit do.}
 
 \item{...}{Not used.}
 }

@@ -26,7 +26,7 @@
    \code{type} \tab prediction \cr
    \code{"response"} \tab \code{E[S]}, the expected total loss \cr
    \code{"frequency"} \tab \code{E[N]}, the expected number of claims \cr
-   \code{"severity"} \tab \code{E[Y]}, the mean of an amount's distribution; for a balanced model \code{E[S] / E[N]} \cr
+   \code{"severity"} \tab \code{E[Y]}, the mean of an amount's distribution; if balanced, \code{E[S] / E[N]} \cr
    \code{"probability"} \tab \code{P(N > 0)}, the probability of having claims \cr
 }}
 
@@ -54,8 +54,8 @@ Predicts each policy's expected total loss, which is its pure premium, or one of
 \details{
 The premium includes the dependence between the count and the amounts, so it is not the frequency
 times the severity unless they are independent or the model is balanced. It comes from quadrature
-and is good to about eight digits; see \code{\link[=crm_moments]{crm_moments()}}, also for aggregate terms. A mean that does not exist is \code{Inf},
-with a warning.
+and is good to about eight digits; see \code{\link[=crm_moments]{crm_moments()}}, also for aggregate terms. A mean that
+does not exist is \code{Inf}, with a warning.
 
 Predictions are for each policy's own exposure, and a policy without exposure is priced at 0. A
 missing covariate gives \code{NA}, and an unseen level is an error. An aliased (\code{NA}) coefficient
