@@ -85,6 +85,9 @@ install_from_cran <- function(packages, library = own_library) {
   if (identical(unname(getOption("repos")["CRAN"]), "@CRAN@")) {
     utils::chooseCRANmirror(ind = 1L, local.only = TRUE)
   }
+  # testthat needs fs, which otherwise stops where the system lacks libuv's headers. Its own copy
+  # of libuv is built with cmake.
+  if (nzchar(Sys.which("cmake"))) Sys.setenv(USE_BUNDLED_LIBUV = "1")
   folder <- file.path(library, ".logs")
   unlink(folder, recursive = TRUE)
   message("Installing ", toString(packages), " from CRAN, with logs in ", folder)

@@ -70,8 +70,8 @@ test_that("Wisconsin with gamma amounts matches the reference on the boundary, a
   on_floor <- fit_nested(fit_as_problem(fit), on_floor = TRUE)
   expect_lt(abs(on_floor$value - expected$loglik), 0.01)
   found <- on_floor$objective$scale$from_working(on_floor$w)$coefficients
-  slopes <- !grepl("Intercept", names(found))
-  expect_equal(found[slopes], expected$estimate[slopes], tolerance = 1e-4)
+  slopes <- !grepl("Intercept", names(expected$estimate))
+  expect_equal(unname(found[slopes]), unname(expected$estimate[slopes]), tolerance = 1e-4)
   expect_gt(on_floor$objective$evaluate(on_floor$w)$gradient[19], 1000)
 
   expect_true(fit$converged)
