@@ -29,6 +29,10 @@ core_design_cross <- function(design, weights, threads) {
     .Call(`_copulaCRM_core_design_cross`, design, weights, threads)
 }
 
+core_rows_cross <- function(left, left_rows, right, right_rows, weights, threads) {
+    .Call(`_copulaCRM_core_rows_cross`, left, left_rows, right, right_rows, weights, threads)
+}
+
 core_group_sums <- function(x, index, groups) {
     .Call(`_copulaCRM_core_group_sums`, x, index, groups)
 }

@@ -2,7 +2,9 @@
 
 # The `coefficients`, their `status` and `vcov`, whether the information is `singular`, and the
 # coefficients that are `undetermined`. `finite_vcov` leaves out the directions that make them so.
-natural_estimates <- function(problem, optimum) {
+# `robust` holds the robust versions of both, from the estimating equations that
+# `equations(coefficients)` gives for the problem's own designs.
+natural_estimates <- function(problem, optimum, equations) {
   parameters <- problem$parameters
   rho <- optimum$objective$scale$rho
   at <- optimum$objective$scale$from_working(optimum$w)
@@ -21,10 +23,10 @@ natural_estimates <- function(problem, optimum) {
     result[joint, ] <- result[joint, ] + at$cross %*% x[joint, , drop = FALSE]
     result
   }
-  to_natural <- function(covariance, unknown = NULL) {
+  from_working <- function(covariance) {
     full <- matrix(0, length(free), length(free), dimnames = rep(list(parameters$name), 2L))
     full[free, free] <- covariance
-    natural_covariance(problem, transform(t(transform(full))), c(which(!free), unknown))
+    transform(t(transform(full)))
   }
   inverse <- invert_information(
     optimum$information[free, free, drop = FALSE], unit_sizes(problem)[free]
@@ -32,13 +34,22 @@ natural_estimates <- function(problem, optimum) {
   undetermined <- with_basis_columns(problem, which(free)[inverse$undetermined])
   # A regression coefficient that runs to infinity is a limit, as in glm(), and no failure.
   singular <- inverse$singular || any(undetermined %in% parameters$at$others)
-  vcov <- to_natural(inverse$covariance, if (singular) undetermined)
+  observed <- from_working(inverse$covariance)
+  finite <- if (length(undetermined)) from_working(inverse$finite) else observed
+  covariances <- function(whole, finite) {
+    list(
+      vcov = natural_covariance(problem, whole, c(which(!free), if (singular) undetermined)),
+      finite_vcov = if (length(undetermined)) natural_covariance(problem, finite, which(!free))
+    )
+  }
+  # The residuals say nothing about a flat direction, which keeps its observed variance.
+  robust <- robust_covariance(problem, equations(at$coefficients), finite)
   names(coefficients) <- names(status) <- parameters$name
-  list(
-    coefficients = coefficients, status = status, vcov = vcov, undetermined = undetermined,
-    finite_vcov = if (length(undetermined)) to_natural(inverse$finite), singular = singular,
+  c(covariances(observed, finite), list(
+    robust = covariances(robust + (observed - finite), robust), coefficients = coefficients,
+    status = status, undetermined = undetermined, singular = singular,
     loglik = optimum$value + optimum$penalty, converged = optimum$converged && !singular
-  )
+  ))
 }
 
 # How far a unit of each working coordinate moves a policy's log mean, log odds or shape. It is 0

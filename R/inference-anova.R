@@ -3,6 +3,14 @@
 #' With several fits to the same data, tests each against the one before it. With one fit, drops
 #' each term of each formula in turn, as far as higher-order terms allow.
 #'
+#' A plain likelihood-ratio test takes the families to be right, and rejects far too often if the
+#' claims vary more than those allow. So by default the statistic is divided by a scale, as the
+#' deviance of a quasi-likelihood GLM is by its dispersion. The scale is the variance of the tested
+#' coefficients, of the chosen `type`, over their observed variance. With several coefficients it is
+#' the mean of such ratios, and the p-value also allows for their spread (the correction of Rao and
+#' Scott). The coefficients tested are those of the larger fit that the smaller does not estimate
+#' under the same name. `type = "observed"` gives the plain test.
+#'
 #' Some restrictions lie on an edge of the larger model: Poisson within negative binomial, no
 #' zero-inflation within a constant one, Gaussian within t, and independence within the exchangeable
 #' structure. With `b` such edges, the statistic is referred to a binomial mixture of `b + 1`
@@ -12,10 +20,12 @@
 #' Families, links or structures that are not nested are refused: rank those with [crm_compare()].
 #' As for [glm()], it is up to you that the formulas are nested.
 #'
+#' @inheritParams vcov.crm_model
 #' @param object,... Fits from [copulaCRM()].
 #' @param test A string, `"Chisq"` or `"LRT"`. Both mean the likelihood-ratio test.
 #' @return A data frame of class `anova`. `Df` is the number of restrictions, and `Edges` how many
-#'   of them lie on an edge.
+#'   of them lie on an edge. `LRT` is twice the gain in log-likelihood, divided by the row's
+#'   element of the attribute `scale`.
 #' @seealso [crm_test_dependence()]
 #' @examples
 #' portfolio <- massachusetts_portfolio(20000, seed = 1) # synthetic
@@ -24,23 +34,28 @@
 #' anova(fit, update(fit, freq_family = "negbin"))
 #' @importFrom stats anova
 #' @export
-anova.copulaCRM <- function(object, ..., test = "Chisq") {
+anova.copulaCRM <- function(object, ..., test = "Chisq", type = NULL, cluster = NULL) {
   check_choice(test, c("Chisq", "LRT"))
   fits <- lapply(unname(list(object, ...)), check_fit, "...")
-  if (length(fits) == 1L) anova_terms(object) else anova_fits(fits)
+  if (length(fits) == 1L) anova_terms(object, type, cluster) else anova_fits(fits, type, cluster)
 }
 
 new_anova <- function(table, heading) {
-  structure(table, heading = heading, class = c("anova", "data.frame"))
+  structure(
+    table[names(table) != "scale"],
+    heading = heading, scale = table[["scale"]], class = c("anova", "data.frame")
+  )
 }
 
-test_row <- function(full, null, df, edges = 0L) {
-  test <- likelihood_ratio(full, null, df, edges)
-  c(Df = df, Edges = edges, LRT = test$statistic, "Pr(>Chi)" = test$p_value)
+# The test of the coefficients at `positions` of `fit`, without which the log-likelihood is `null`.
+test_row <- function(fit, errors, positions, null, df = length(positions), edges = 0L) {
+  test <- likelihood_ratio(fit$loglik, null, df, edges, variance_inflations(errors, positions))
+  c(Df = df, Edges = edges, LRT = test$statistic, "Pr(>Chi)" = test$p_value, scale = test$scale)
 }
 
-anova_terms <- function(fit) {
+anova_terms <- function(fit, type, cluster) {
   problem <- fit_as_problem(fit)
+  errors <- test_errors(fit, type, cluster)
   rows <- list()
   for (part in spec_parts(fit$spec)) {
     terms <- fit$blueprint$terms[[part]]
@@ -50,9 +65,8 @@ anova_terms <- function(fit) {
       dropped <- at[assign == match(label, labels(terms)) & fit$status[at] == "free"]
       if (length(dropped) == 0L) next
       null <- fit_nested(problem, dropped)$value
-      rows[[paste0(part_titles[[part]], ": ", label)]] <- test_row(
-        fit$loglik, null, length(dropped)
-      )[-2L]
+      row <- test_row(fit, errors, dropped, null)
+      rows[[paste0(part_titles[[part]], ": ", label)]] <- row[names(row) != "Edges"]
     }
   }
   if (length(rows) == 0L) {
@@ -60,17 +74,28 @@ anova_terms <- function(fit) {
   }
   new_anova(
     as.data.frame(do.call(rbind, rows), optional = TRUE),
-    c("Likelihood-ratio tests, dropping each term in turn\n", paste0(describe_spec(fit$spec), "\n"))
+    c(
+      "Likelihood-ratio tests, dropping each term in turn",
+      paste0(c(describe_test_errors(errors$type), describe_spec(fit$spec)), "\n")
+    )
   )
 }
 
-anova_fits <- function(fits) {
+anova_fits <- function(fits, type, cluster) {
+  # One table has one type, which must be one that every fit has.
+  types <- vapply(fits, check_vcov_type, "", type, cluster)
+  type <- if ("observed" %in% types) "observed" else types[1L]
   sizes <- vapply(fits, function(fit) attr(stats::logLik(fit), "df"), 0)
   tests <- lapply(seq_along(fits)[-1L], function(i) {
     pair <- fits[c(i - 1L, i)[order(sizes[c(i - 1L, i)])]]
     df <- abs(sizes[i] - sizes[i - 1L])
     check_nested(pair[[1L]], pair[[2L]], df)
-    test_row(pair[[2L]]$loglik, pair[[1L]]$loglik, df, min(count_edges(pair[[1L]], pair[[2L]]), df))
+    small <- pair[[1L]]
+    large <- pair[[2L]]
+    test_row(
+      large, test_errors(large, type, cluster), added_positions(small, large), small$loglik, df,
+      min(count_edges(small, large), df)
+    )
   })
   table <- cbind(
     Parameters = sizes, logLik = vapply(fits, `[[`, 0, "loglik"), do.call(rbind, c(list(NA), tests))
@@ -81,8 +106,18 @@ anova_fits <- function(fits) {
   }, "")
   new_anova(
     as.data.frame(table, optional = TRUE, row.names = seq_along(fits)),
-    c("Likelihood-ratio tests\n", paste0("Model ", seq_along(fits), ": ", models), "")
+    c(
+      "Likelihood-ratio tests", paste0(describe_test_errors(type), "\n"),
+      paste0("Model ", seq_along(fits), ": ", models), ""
+    )
   )
+}
+
+# The positions of the coefficients that `large` estimates and `small` does not.
+added_positions <- function(small, large) {
+  estimated <- function(fit) which(fit$status %in% c("free", "limit"))
+  positions <- estimated(large)
+  positions[!names(large$status)[positions] %in% names(small$status)[estimated(small)]]
 }
 
 # The restrictions of `small` that put an estimated parameter of `large` on an edge of its domain.

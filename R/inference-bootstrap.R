@@ -59,7 +59,7 @@ crm_bootstrap <- function(fit, replicates = 200, type = NULL, cluster = NULL, st
                           seed = NULL, ...) {
   check_no_dots(...)
   check_fit(fit, "fit")
-  check_number(replicates, 2, 1e6, whole = TRUE)
+  check_number(replicates, 2, most_replicates, whole = TRUE)
   type <- type %||% if (is.null(cluster)) "policy" else "cluster"
   check_choice(type, names(resamplers))
   if ((type == "cluster") == is.null(cluster)) {
@@ -79,6 +79,9 @@ crm_bootstrap <- function(fit, replicates = 200, type = NULL, cluster = NULL, st
   })
   new_bootstrap(fit, estimate, results, type, if (type == "cluster") max(basis))
 }
+
+# More would take days, and are likelier a slip. The help page states this number.
+most_replicates <- 1e6
 
 # A fit as the workers need it. The policies' own columns are not needed to fit them again.
 travelling_fit <- function(fit, keep_table) {

@@ -5,9 +5,14 @@
 #' intervals hold the values that a likelihood-ratio test does not reject. They take a few refits
 #' for each end, and are better near a boundary or with few claims.
 #'
-#' A coefficient at a limit, such as `size = Inf` or `rho2 = rho1^2`, has no standard error, and
-#' gets a profile interval under either method. One that is fixed, aliased or unidentified gets
-#' `NA`. Profile intervals rest on the likelihood, so they cannot be made robust or clustered.
+#' Both kinds are robust to a wrong family by default. For a profile interval, the likelihood ratio
+#' is divided by the coefficient's variance of the chosen `type` over its observed variance, as a
+#' quasi-likelihood GLM divides its deviance by the dispersion. `type = "observed"` leaves it alone.
+#'
+#' A coefficient at a limit, such as `size = Inf` or `rho2 = rho1^2`, has no standard error. It gets
+#' a profile interval under either method, which is not scaled and so takes the families to be
+#' right. Under the types `"sandwich"` and `"cluster"`, or for a lean fit, it gets `NA`. So does a
+#' coefficient that is fixed, aliased or unidentified.
 #'
 #' @inheritParams vcov.crm_model
 #' @param parm A character or integer vector: the coefficients, by default all.
@@ -27,17 +32,17 @@ confint.crm_model <- function(object, parm = NULL, level = 0.95, method = "wald"
   check_number(level, 0, 1, open = TRUE)
   check_choice(method, c("wald", "profile"))
   parm <- check_parm(parm, names(check_fit(object)$coefficients))
-  robust <- check_vcov_type(type, cluster) != "observed"
-  if (robust && method == "profile") {
-    stop_crm("bad_argument", "Profile intervals take no {.arg type} or {.arg cluster}.")
-  }
+  errors <- test_errors(object, type, cluster)
   quantile <- stats::qnorm((1 + level) / 2)
-  ends <- wald_intervals(object, sqrt(diag(stats::vcov(object, type, cluster))), quantile)
-  profiled <- c("free", "limit")
-  if (method == "wald") profiled <- if (!robust && !is.null(object[["portfolio"]])) "limit"
+  ends <- wald_intervals(object, sqrt(diag(errors$chosen)), quantile)
+  has_limits <- errors$type %in% c("robust", "observed") && !is.null(object[["portfolio"]])
+  profiled <- c(if (method == "profile") "free", if (has_limits) "limit")
   profiled <- parm[object$status[parm] %in% profiled]
-  problem <- if (length(profiled)) fit_as_problem(object)
-  for (j in profiled) ends[j, ] <- profile_interval(object, problem, j, quantile)
+  problem <- if (length(profiled) || method == "profile") fit_as_problem(object)
+  for (j in profiled) {
+    scaled <- quantile * sqrt(variance_inflations(errors, j))
+    ends[j, ] <- profile_interval(object, problem, j, scaled)
+  }
   colnames(ends) <- interval_labels(level)
   ends[parm, , drop = FALSE]
 }
@@ -90,6 +95,12 @@ correlation_range <- function(fit, at, j) {
 # An end of a profile interval is found to this error in the root of the likelihood ratio.
 profile_tolerance <- 1e-3
 
+# The search for an end takes at most `steps` steps outwards, and each is at most `growth` times the
+# last. The first from a limit, where no standard error sets it, is `first` on the optimiser's
+# scale. Each aims beyond the end by a power of `overshoot`, which rises with every step that falls
+# short. uniroot() needs finite values, so it sees a miss of at most `largest_miss`.
+profile_search <- list(steps = 12L, growth = 3, first = 0.1, overshoot = 1.02, largest_miss = 100)
+
 # Walks out from the estimate on the optimiser's scale until the signed root of the likelihood ratio
 # passes `quantile`. That root is nearly linear, so interpolation then needs few refits.
 profile_interval <- function(fit, problem, j, quantile) {
@@ -100,7 +111,8 @@ profile_interval <- function(fit, problem, j, quantile) {
   range[2L] <- domain$limit %||% range[2L]
   centre <- map$to(fit$coefficients[[j]])
   # The first step is the Wald interval's, or a short one from a limit, and for a shape at most 1.
-  step <- na_as(quantile * sqrt(fit$vcov[j, j]) / abs(map$slope(fit$coefficients[[j]])), 0.1)
+  step <- quantile * sqrt(fit$vcov[j, j]) / abs(map$slope(fit$coefficients[[j]]))
+  step <- na_as(step, profile_search$first)
   if (j %in% at$others) step <- min(step, 1)
   ends <- vapply(range, function(bound) {
     value_at <- function(x) if (x == map$to(bound)) bound else map$from(x)
@@ -123,11 +135,10 @@ profile_root <- function(fit, problem, j, value) {
 }
 
 # The x between `centre` and `bound` where root(x) = quantile, or the bound if it is not reached.
-# Each step aims a little beyond the end, by more each time, and is at most three times the last.
-# uniroot() needs finite values, so it sees a miss of at most 100.
 profile_end <- function(root, centre, step, bound, quantile) {
   inner <- c(x = centre, root = 0)
-  for (i in 1:12) {
+  finite <- function(miss) min(miss, profile_search$largest_miss)
+  for (i in seq_len(profile_search$steps)) {
     if (inner[["x"]] == bound) break
     x <- if (abs(bound - centre) <= step) bound else centre + sign(bound - centre) * step
     outer <- c(x = x, root = root(x))
@@ -138,16 +149,17 @@ profile_end <- function(root, centre, step, bound, quantile) {
       ends <- if (bound > centre) rbind(inner, outer) else rbind(outer, inner)
       gap <- function(x) {
         miss <- root(x) - quantile
-        if (abs(miss) < profile_tolerance) 0 else min(miss, 100)
+        if (abs(miss) < profile_tolerance) 0 else finite(miss)
       }
       return(stats::uniroot(
         gap, ends[, "x"],
-        f.lower = min(ends[1L, "root"] - quantile, 100),
-        f.upper = min(ends[2L, "root"] - quantile, 100), tol = 1e-5 * step
+        f.lower = finite(ends[1L, "root"] - quantile),
+        f.upper = finite(ends[2L, "root"] - quantile), tol = profile_tolerance / 100 * step
       )$root)
     }
     inner <- outer
-    step <- step * min(1.02 * quantile / outer[["root"]], 3) * 1.02^(i^2 - 1)
+    wanted <- profile_search$overshoot * quantile / outer[["root"]]
+    step <- step * min(wanted, profile_search$growth) * profile_search$overshoot^(i^2 - 1)
   }
   bound
 }

@@ -15,15 +15,18 @@ fit_problem <- function(problem, call = quote(copulaCRM())) {
     problem <- choose_mixture(problem, residual_points(problem, log_amount_fit(problem)$fitted))
   }
   optimum <- maximise_problem(problem, starting_values(problem))
-  estimates <- natural_estimates(problem, optimum)
-  portfolio <- problem$portfolio
   control <- problem$control
+  estimates <- natural_estimates(problem, optimum, function(coefficients) {
+    likelihood_equations(problem$data, problem$spec, coefficients, control$threads)
+  })
+  portfolio <- problem$portfolio
   new_crm_model(
     problem$spec, portfolio$blueprint, lapply(problem$designs, `[[`, "names"),
     estimates$coefficients, data = if (!control$lean) portfolio$table, call = call,
     class = "copulaCRM", vcov = estimates$vcov, finite_vcov = estimates$finite_vcov,
-    status = estimates$status, loglik = estimates$loglik, converged = estimates$converged,
-    evaluations = optimum$evaluations, control = control, max_count = problem$claims,
+    robust = estimates$robust, status = estimates$status, loglik = estimates$loglik,
+    converged = estimates$converged, evaluations = optimum$evaluations, control = control,
+    max_count = problem$claims,
     totals = problem_totals(problem), dropped = portfolio$dropped, na.action = portfolio$na_action,
     portfolio = if (!control$lean) portfolio, mixtures = problem$mixtures,
     notes = c(mixture_note(problem), report_fit(problem, optimum, estimates))

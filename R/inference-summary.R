@@ -3,8 +3,10 @@
 #' Shows the estimates with their standard errors, and what the fit has to remark: limits that were
 #' reached, policies that were left out, and doubts about the data.
 #'
-#' Regression coefficients and `rho1` get a Wald test against zero. The other parameters get none,
-#' because their null values lie on a boundary: use [crm_test_dependence()] or [anova.copulaCRM()].
+#' Regression coefficients and `rho1` get a Wald test against zero: the z value is the estimate over
+#' its standard error. The other parameters get none, because their null values lie on a boundary:
+#' use [crm_test_dependence()] or [anova.copulaCRM()]. By default the standard errors are robust to
+#' a wrong family of counts or amounts. A line below the table says which type is shown.
 #'
 #' @inheritParams vcov.crm_model
 #' @param object A model from [copulaCRM()] or [crm_model()]. The latter has only estimates to show.
@@ -16,11 +18,26 @@
 #' @examples
 #' fit <- copulaCRM(freq ~ class, sev ~ 1, data = massachusetts_portfolio(20000, seed = 1))
 #' fit
-#' summary(fit, type = "sandwich")
+#' summary(fit)
+#' summary(fit, type = "observed")
 #' @aliases summary.copulaCRM
 #' @export
 summary.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
   check_no_dots(...)
+  result <- estimates_summary(object)
+  if (inherits(object, "copulaCRM")) {
+    at <- model_parameters(object)$at
+    result$type <- check_vcov_type(object, type, cluster)
+    result$coefficients <- wald_table(
+      object$coefficients, stats::vcov(object, result$type, cluster), setdiff(at$others, at$rho1)
+    )
+    result$clusters <- if (!is.null(cluster)) max(policy_clusters(object, cluster))
+  }
+  result
+}
+
+# A summary without standard errors.
+estimates_summary <- function(object) {
   estimate <- check_model(object)$coefficients
   result <- list(
     call = object$call, description = describe_spec(object$spec),
@@ -28,11 +45,6 @@ summary.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
     coefficients = cbind(Estimate = estimate)
   )
   if (inherits(object, "copulaCRM")) {
-    at <- model_parameters(object)$at
-    untested <- setdiff(at$others, at$rho1)
-    result$coefficients <- wald_table(estimate, stats::vcov(object, type, cluster), untested)
-    result$type <- check_vcov_type(type, cluster)
-    result$clusters <- if (!is.null(cluster)) max(policy_clusters(object, cluster))
     result$logLik <- stats::logLik(object)
     result <- c(result, object[c("status", "converged", "totals", "dropped")])
   }
@@ -87,11 +99,8 @@ print.summary.copulaCRM <- function(x, digits = max(3L, getOption("digits") - 3L
     }
   }
   if (!is.null(x$logLik)) {
-    source <- c(
-      observed = "observed information", sandwich = "sandwich",
-      cluster = paste("sandwich, clustered in", format_count(x$clusters), "groups")
-    )
-    cat("\nStandard errors: ", source[[x$type]], "\n", sep = "")
+    groups <- if (x$type == "cluster") paste(" in", format_count(x$clusters), "groups")
+    cat("\nStandard errors: ", error_labels[[x$type]], groups, "\n", sep = "")
     print_totals(x$totals, x$dropped)
     print_likelihood(x$logLik)
   }
@@ -102,7 +111,7 @@ print.summary.copulaCRM <- function(x, digits = max(3L, getOption("digits") - 3L
 #' @rdname summary.crm_model
 #' @export
 print.crm_model <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  print_estimates(summary.crm_model(x), digits)
+  print_estimates(estimates_summary(x), digits)
   invisible(x)
 }
 

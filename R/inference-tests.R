@@ -17,21 +17,25 @@
 #' which adds 0 or 1 degrees of freedom. So independence is always tested against a t copula whose
 #' `df` is estimated.
 #'
-#' The tests take the margins to be right and the policies to be unrelated. Where that is in doubt,
-#' look at clustered intervals from [confint.crm_model()] too. `vignette("performance")` has their
-#' measured size.
+#' By default each statistic is divided by a `scale` that allows for a wrong family, as
+#' [anova.copulaCRM()] describes. That corrects the variance of the estimated correlations, but not
+#' their bias: a family that fits badly distorts the normal scores, and in a large portfolio this
+#' alone can show as dependence. So test with margins that fit. `vignette("performance")` has the
+#' measured sizes. If one customer has several policies or years, give `cluster`.
 #'
+#' @inheritParams vcov.crm_model
 #' @param object A fit from [copulaCRM()] in which `rho1` and `rho2` were estimated.
 #' @param hypothesis A character vector: any of `"independence"`, `"rho1"` and `"claims"`.
 #' @return A data frame of class `crm_tests`, with a row for each hypothesis: `hypothesis`,
-#'   `statistic`, `distribution` (in words) and `p_value`. `"claims"` gets `NA` when `rho2` is not
-#'   identified.
+#'   `statistic`, `distribution` (in words), `p_value`, and the `scale` by which the statistic was
+#'   divided. `"claims"` gets `NA` when `rho2` is not identified.
 #' @seealso [anova.copulaCRM()] for other nested models.
 #' @examples
 #' fit <- copulaCRM(freq ~ class, sev ~ 1, data = massachusetts_portfolio(50000, seed = 1))
 #' crm_test_dependence(fit)
 #' @export
-crm_test_dependence <- function(object, hypothesis = c("independence", "rho1", "claims")) {
+crm_test_dependence <- function(object, hypothesis = c("independence", "rho1", "claims"),
+                                type = NULL, cluster = NULL) {
   at <- model_parameters(check_fit(object))$at
   hypothesis <- vapply(hypothesis, check_choice, "", names(dependence_tests), "hypothesis")
   if (object$spec$copula == "independence" || any(object$status[c(at$rho1, at$rho2)] == "fixed")) {
@@ -40,22 +44,23 @@ crm_test_dependence <- function(object, hypothesis = c("independence", "rho1", "
       "Use {.fn anova} to compare fits with fixed correlations."
     )
   }
-  tests <- lapply(dependence_tests[hypothesis], function(test) test(object, at))
+  errors <- test_errors(object, type, cluster)
+  tests <- lapply(dependence_tests[hypothesis], function(test) test(object, at, errors))
   structure(
     data.frame(
       hypothesis = unname(hypothesis),
       statistic = vapply(tests, `[[`, 0, "statistic"),
       distribution = vapply(tests, `[[`, "", "distribution"),
-      p_value = vapply(tests, `[[`, 0, "p_value"),
+      p_value = vapply(tests, `[[`, 0, "p_value"), scale = vapply(tests, `[[`, 0, "scale"),
       row.names = NULL
     ),
-    class = c("crm_tests", "data.frame")
+    class = c("crm_tests", "data.frame"), type = errors$type
   )
 }
 
-# Each takes a fit and the positions of its parameters.
+# Each takes a fit, the positions of its parameters, and its test_errors().
 dependence_tests <- list(
-  independence = function(fit, at) {
+  independence = function(fit, at, errors) {
     null <- fit_nested(fit_as_problem(fit, copula = "independence"))$value
     if (isTRUE(fit$status[at$df] == "fixed")) {
       fit$status[at$df] <- "free"
@@ -64,13 +69,15 @@ dependence_tests <- list(
     identified <- fit$status[[at$rho2]] != "unidentified"
     is_t <- fit$spec$copula == "t"
     likelihood_ratio(
-      fit$loglik, null, 1L + identified + is_t, (identified && has_closed_floor(fit)) + is_t
+      fit$loglik, null, 1L + identified + is_t, (identified && has_closed_floor(fit)) + is_t,
+      variance_inflations(errors, at$copula)
     )
   },
-  rho1 = function(fit, at) {
-    likelihood_ratio(fit$loglik, fit_nested(fit_as_problem(fit), at$rho1)$value, 1L)
+  rho1 = function(fit, at, errors) {
+    null <- fit_nested(fit_as_problem(fit), at$rho1)$value
+    likelihood_ratio(fit$loglik, null, 1L, 0L, variance_inflations(errors, at$rho1))
   },
-  claims = function(fit, at) {
+  claims = function(fit, at, errors) {
     null <- if (fit$status[[at$rho2]] == "unidentified") {
       NA
     } else if (fit$spec$correlation == "ar1") {
@@ -78,40 +85,24 @@ dependence_tests <- list(
     } else {
       fit_nested(fit_as_problem(fit, correlation = "exchangeable"), on_floor = TRUE)$value
     }
-    likelihood_ratio(fit$loglik, null, 1L, has_closed_floor(fit))
+    inflation <- variance_inflations(errors, c(at$rho1, at$rho2), claims_slopes(fit, at))
+    likelihood_ratio(fit$loglik, null, 1L, has_closed_floor(fit), inflation)
   }
 )
 
 has_closed_floor <- function(fit) correlation_structures[[fit$spec$correlation]]$closed
 
-# A test of `df` restrictions, of which `edges` put a parameter on the edge of its domain. Each such
-# parameter is estimated on the edge half of the time, and then adds nothing to the statistic.
-likelihood_ratio <- function(full, null, df, edges = 0L) {
-  statistic <- 2 * (full - null)
-  if (isTRUE(statistic < -0.01)) {
-    warn_crm(
-      "higher_maximum",
-      "The restricted model fits better than the full one, by {signif(-statistic / 2, 3)}.",
-      "Either they are not nested, or the full fit is not at its highest maximum: try {.arg start}."
-    )
-  }
-  # Anything this small is the optimiser's tolerance, and belongs to the mass at zero.
-  if (isTRUE(statistic < 1e-6)) statistic <- 0
-  freedoms <- df - edges:0
-  tails <- ifelse(
-    freedoms == 0L, statistic == 0, stats::pchisq(statistic, freedoms, lower.tail = FALSE)
-  )
-  list(
-    statistic = statistic, p_value = sum(stats::dbinom(0:edges, edges, 0.5) * tails),
-    distribution = paste0(
-      "chi-squared(", paste(freedoms, collapse = ", "), ")", if (edges > 0L) " mixture"
-    )
-  )
+# The derivatives in rho1 and rho2 of what the hypothesis "claims" sets to zero.
+claims_slopes <- function(fit, at) {
+  c(if (fit$spec$correlation == "ar1") 0 else -2 * fit$coefficients[[at$rho1]], 1)
 }
 
 #' @export
 print.crm_tests <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  cat("Likelihood-ratio tests of dependence\n\n")
+  type <- attr(x, "type")
+  writeLines(c(
+    "Likelihood-ratio tests of dependence", if (!is.null(type)) describe_test_errors(type), ""
+  ))
   shown <- as.data.frame(x)
   if (is.numeric(shown$p_value)) shown$p_value <- format.pval(shown$p_value, digits)
   print(shown, digits = digits, row.names = FALSE, right = FALSE)

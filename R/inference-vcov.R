@@ -1,16 +1,35 @@
 #' Covariance of the estimates
 #'
-#' By default, the inverse of the observed information. The sandwich estimate stays right when the
-#' margins or the copula are wrong. The clustered one also allows policies to be related, as when
-#' one customer recurs over several years.
+#' The covariance matrix behind every standard error, interval and test. By default it stays valid
+#' when the family of the counts or of the amounts is wrong, as it nearly always is for real claims.
 #'
-#' The sandwich is `V M V`, where `V` is the inverse information and `M` sums the outer products of
-#' the policies' scores, each as often as its weight. With `G` clusters, `M` takes each cluster's
-#' summed score, and is multiplied by `G / (G - 1)`.
+#' @section Types of standard error:
+#' * `"robust"`, the default, measures the scatter of the data instead of trusting the families. It
+#'   blends two estimates by credibility. A coefficient that many claims support gets the sandwich
+#'   estimate, which rests on its own residuals. One that few claims support, such as that of a
+#'   small level, gets the dispersion of the whole portfolio, as in a quasi-likelihood GLM. If the
+#'   families are right, the result is close to `"observed"`. `vignette("algorithms")` has the
+#'   formulas, and `vignette("performance")` the measured size of the tests.
+#' * `"observed"` is the inverse of the observed information, as in the paper. It takes the families
+#'   to be right. If a gamma is fitted to amounts with a heavier tail, or a Poisson to overdispersed
+#'   counts, these errors can be less than half of what they should be.
+#' * `"sandwich"` is `V M V`, where `V` is the observed covariance and `M` sums the outer products
+#'   of the policies' scores, each as often as its weight. It is far too small for a level with few
+#'   claims.
+#' * `"cluster"` is the sandwich for policies that are related, as when one customer recurs over
+#'   several years. The other types take policies to be independent. With `G` clusters, `M` takes
+#'   each cluster's summed score, and is multiplied by `G / (G - 1)`.
+#'
+#' A standard error measures chance, and not bias. Under a wrong family the estimates themselves can
+#' be off, above all the correlations, so check the margins with [plot.copulaCRM()] too.
+#'
+#' A lean fit has the first two types. If it was saved in format 1 it has only `"observed"`, which
+#' is then the default, with a message.
 #'
 #' @param object A fit from [copulaCRM()].
-#' @param type A string: `"observed"`, `"sandwich"` or `"cluster"`. Giving `cluster` implies the
-#'   last.
+#' @param type A string: the type of standard error, `"robust"`, `"observed"`, `"sandwich"` or
+#'   `"cluster"`, as [vcov.crm_model()] describes. `NULL` takes the first, or the last if `cluster`
+#'   is given.
 #' @param cluster The cluster of each policy: a one-sided formula or a string that names policy
 #'   columns, or a vector with an element for each policy.
 #' @param ... Not used.
@@ -21,18 +40,18 @@
 #' portfolio$household <- (seq_len(nrow(portfolio)) + 1) %/% 2
 #' fit <- copulaCRM(freq ~ 1, sev ~ 1, data = portfolio)
 #' sqrt(diag(vcov(fit)))
-#' sqrt(diag(vcov(fit, type = "sandwich")))
+#' sqrt(diag(vcov(fit, type = "observed")))
 #' sqrt(diag(vcov(fit, cluster = ~household)))
 #' @importFrom stats vcov
 #' @export
 vcov.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
   # Other packages pass arguments of their own, such as `complete`.
   if (!identical(...names(), "complete")) check_no_dots(...)
-  covariance <- check_fit(object)$vcov
-  type <- check_vcov_type(type, cluster)
-  if (type == "observed") {
-    return(covariance)
+  type <- check_vcov_type(check_fit(object), type, cluster)
+  if (type %in% c("robust", "observed")) {
+    return(fit_covariances(object, type)$vcov)
   }
+  covariance <- object$vcov
   weights <- fit_data(object)$weights %||% 1
   free <- !is.na(diag(covariance))
   form <- conditioned_covariance(covariance)
@@ -47,9 +66,8 @@ vcov.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
   replace_covariance(form, free, bread %*% meat %*% bread)
 }
 
-check_vcov_type <- function(type, cluster) {
-  type <- type %||% if (is.null(cluster)) "observed" else "cluster"
-  check_choice(type, c("observed", "sandwich", "cluster"))
+check_vcov_type <- function(fit, type, cluster = NULL) {
+  type <- check_error_type(fit, type %||% if (!is.null(cluster)) "cluster", names(error_labels))
   if (type == "sandwich" && !is.null(cluster)) type <- "cluster"
   if ((type == "cluster") == is.null(cluster)) {
     stop_crm("bad_argument", "type = \"cluster\" and the argument {.arg cluster} go together.")
@@ -72,9 +90,7 @@ policy_scores <- function(fit) {
     scores[, at[[part]]] <- scores[, at[[part]]] * dense_design(design)[design$index, ]
   }
   if (on_rho2_floor(fit, at)) {
-    rho1 <- fit$coefficients[[at$rho1]]
-    slope <- correlation_structures[[fit$spec$correlation]]$slope(rho1^2, max(fit$max_count, 2))
-    scores[, at$rho1] <- scores[, at$rho1] + 2 * rho1 * slope * scores[, at$rho2]
+    scores[, at$rho1] <- scores[, at$rho1] + floor_slope(fit, at) * scores[, at$rho2]
   }
   scores[, !is.na(diag(fit$vcov)), drop = FALSE]
 }

@@ -8,7 +8,8 @@
 #' These are for one unit of `exposure`. An `offset()` in a formula is treated as for [glm()].
 #' Proportional weights count the policies, in every part. For premiums, see [crm_relativities()].
 #'
-#' `vcov.` takes another covariance matrix with the names of [coef()], or a function of the fit that
+#' The standard errors are the robust ones of [vcov.crm_model()]. `vcov.` takes another type, such
+#' as `"observed"`, a covariance matrix with the names of [coef()], or a function of the fit that
 #' returns one. A lean fit needs its policies as `data`, and must have no aliased coefficient in the
 #' part.
 #'

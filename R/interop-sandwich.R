@@ -16,7 +16,8 @@
 #' @param x A fit from [copulaCRM()] that is not lean.
 #' @param ... Ignored.
 #' @return `estfun()` returns a matrix with a row for each policy and a column for each coefficient
-#'   that has a standard error. `bread()` returns their [vcov()] times the number of those rows.
+#'   that has a standard error. `bread()` returns their observed [vcov()] times the number of
+#'   those rows.
 #' @examplesIf requireNamespace("sandwich", quietly = TRUE)
 #' portfolio <- massachusetts_portfolio(20000, seed = 1) # synthetic
 #' fit <- copulaCRM(freq ~ class, sev ~ 1, data = portfolio)
@@ -37,7 +38,7 @@ estfun.copulaCRM <- function(x, ...) { # nolint: object_name_linter.
 #' @rdname copulaCRM-sandwich
 #' @exportS3Method sandwich::bread
 bread.copulaCRM <- function(x, ...) { # nolint: object_name_linter.
-  covariance <- stats::vcov(x)
+  covariance <- stats::vcov(x, type = "observed")
   free <- !is.na(diag(covariance))
   covariance[free, free, drop = FALSE] * length(fit_data(x)$count)
 }

@@ -3,9 +3,10 @@
 # An n by p matrix of coefficients from the normal approximation to the estimates, taken on the
 # scale of Wald intervals so that each draw is a valid model. What has no standard error (fixed,
 # aliased or at a limit) keeps its value, and rho2 on its boundary follows rho1.
-draw_coefficients <- function(fit, n) {
+draw_coefficients <- function(fit, n, type = "robust") {
   estimate <- fit$coefficients
-  form <- conditioned_covariance(fit$finite_vcov %||% fit$vcov)
+  covariances <- fit_covariances(fit, type)
+  form <- conditioned_covariance(covariances$finite_vcov %||% covariances$vcov)
   covariance <- form$covariance
   free <- which(diag(covariance) > 0)
   if (length(free) == 0L) {
@@ -67,13 +68,9 @@ valid_correlations <- function(draws, fit) {
   draws
 }
 
-on_rho2_floor <- function(fit, at) {
-  isTRUE(fit$status[at$rho2] == "limit") &&
-    !is_perfect_correlation(max(fit$coefficients[[at$rho2]], 0))
-}
-
 # For the delta method: two valid vectors of coefficients, `lower` and `upper`, that lie `step`
-# apart in the one at position `j`. The step is wide, because a prediction has only eight digits.
+# apart in the one at position `j`. The step is wide, 0.001 each way on the Wald scale, because a
+# prediction has only eight digits.
 coefficient_direction <- function(j, fit) {
   ends <- rbind(fit$coefficients, fit$coefficients)
   ends[, j] <- wald_shift(model_parameters(fit)$domain[[j]], fit$coefficients[[j]], c(-1e-3, 1e-3))

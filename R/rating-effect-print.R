@@ -45,7 +45,8 @@ print.crm_effect <- function(x, digits = 4L, ...) {
   writeLines(strwrap(c(describe_effect(x), attr(x, "cover"), ""), exdent = 2L))
   print(trimws(table), quote = FALSE, right = TRUE)
   if (any(x$method == "simulation")) {
-    worst <- max(1e-4, Filter(is.finite, c(x$VaR_error, x$TVaR_error)))
+    least_shown <- 1e-4 # A hundredth of a percent.
+    worst <- max(least_shown, Filter(is.finite, c(x$VaR_error, x$TVaR_error)))
     cat(
       "\nSimulated: a change has a standard error of up to ", signif(100 * worst, 2L), "%.\n",
       sep = ""

@@ -124,7 +124,8 @@ premium_bands <- function(model, grouped) {
   parameters <- policy_parameters(model, model_design(model, grouped$table))
   size <- quiet_moment(expected_loss(model, parameters))
   if (any(size == Inf, na.rm = TRUE)) size <- parameters$frequency * parameters$location
-  ends <- unique(stats::quantile(size, 1:9 / 10, na.rm = TRUE, names = FALSE))
+  deciles <- 1:9 / 10
+  ends <- unique(stats::quantile(size, deciles, na.rm = TRUE, names = FALSE))
   band <- findInterval(size, ends[!is.na(ends)], left.open = TRUE) + 1L
   sorted_groups(list(premium_band = band), length(band), most_effect_groups)
 }
@@ -156,6 +157,7 @@ group_total_risk <- function(model, grouped, level, settings) {
   c(risk[effect_measures], list(simulated = risk$method == "simulation"))
 }
 
+# The default `nsim` is larger for a policy, whose draws are cheap and mostly zero.
 effect_bases <- list(
   policy = list(risk = average_policy_risk, nsim = 1e5, label = "a policy, averaged by group"),
   total = list(risk = group_total_risk, nsim = 1e4, label = "each group's total")

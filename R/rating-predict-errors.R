@@ -3,7 +3,11 @@
 
 has_errors <- function(object) inherits(object, "copulaCRM")
 
-# The covariance matrix of a fit's coefficients: its own, or the user's.
+# An argument `vcov` may name a type, unless that needs clusters.
+is_error_type <- function(vcov) is.null(vcov) || (is.character(vcov) && !is.matrix(vcov))
+named_types <- c("robust", "observed", "sandwich")
+
+# The covariance matrix of a fit's coefficients: its own of some type, or the user's.
 check_covariance <- function(vcov, object) {
   if (!has_errors(object)) {
     stop_crm(
@@ -12,8 +16,8 @@ check_covariance <- function(vcov, object) {
     )
   }
   names <- names(object$coefficients)
-  if (is.null(vcov)) {
-    return(stats::vcov(object))
+  if (is_error_type(vcov)) {
+    return(stats::vcov(object, check_error_type(object, vcov, named_types, "vcov")))
   }
   needed <- names[object$status == "free"]
   known <- intersect(names, intersect(rownames(vcov), colnames(vcov)))
@@ -24,7 +28,7 @@ check_covariance <- function(vcov, object) {
       "It lacks {first_few(setdiff(needed, if (is.numeric(vcov)) known))}."
     )
   }
-  full <- NA * stats::vcov(object)
+  full <- NA * object$vcov
   full[known, known] <- vcov[known, known]
   structure(full, conditioned = if (identical(rownames(vcov), names)) attr(vcov, "conditioned"))
 }
@@ -41,7 +45,8 @@ prediction_slopes <- function(object, design, predictor) {
     )
   }
   parts <- lapply(stats::setNames(nm = names(design$parts)), function(part) {
-    step <- predictor_step(object, design, part)
+    coefficients <- part_coefficients(object, part)
+    step <- predictor_step(design$parts[[part]], coefficients, part, object$spec$link)
     shifted <- function(by) value(object, stats::setNames(list(by), part))
     (shifted(step) - shifted(-step)) / (2 * step[design$parts[[part]]$index])
   })
@@ -52,13 +57,6 @@ prediction_slopes <- function(object, design, predictor) {
     (ends$upper - ends$lower) / direction$step
   })
   list(parts = parts, others = others, positions = c(at$regression, moved))
-}
-
-# For each row of a part's design. Under some links the predictor has units, and the step follows.
-predictor_step <- function(object, design, part) {
-  has_units <- part %in% c("freq", "sev") && object$spec$link[[part]] != "log"
-  eta <- design_predictor(design$parts[[part]], part_coefficients(object, part))
-  1e-4 * if (has_units) abs(eta) else rep(1, length(eta))
 }
 
 # The covariance of the coefficients that `slopes` covers, in their order. A coefficient that was
@@ -83,9 +81,9 @@ delta_errors <- function(object, design, slopes, covariance) {
   part_errors(parts, slope_covariance(object, slopes, form$covariance), design$n)
 }
 
-tweedie_errors <- function(object, design, premium) {
+tweedie_errors <- function(object, design, premium, type) {
   regression <- seq_along(object$columns$sev)
-  form <- conditioned_covariance(stats::vcov(object))
+  form <- conditioned_covariance(stats::vcov(object, type))
   covariance <- form$covariance[regression, regression, drop = FALSE]
   known <- object$tweedie$status[regression] != "free"
   covariance[known, ] <- covariance[, known] <- 0

@@ -30,8 +30,10 @@
 #' @param cover `NULL` for the ground-up loss, or terms from [crm_cover()]. For `"severity"` the
 #'   result is the expected loss from one claim, counting those below the deductible as 0.
 #'   `"frequency"` and `"probability"` count all claims and take no cover.
-#' @param vcov `NULL` for `vcov(object)`, or another covariance matrix of all the coefficients, such
-#'   as `vcov(object, cluster = "policy")`.
+#' @param vcov Which standard errors to use. `NULL` takes those of `vcov(object)`, which are robust
+#'   to a wrong family. A string, `"robust"`, `"observed"` or `"sandwich"`, names a type of
+#'   [vcov.crm_model()]. A matrix is a covariance of all the coefficients, such as
+#'   `vcov(object, cluster = "policy")`.
 #' @param ... For `fitted()`, arguments of `predict()` such as `type`. Otherwise not used.
 #' @return A numeric vector with a value for each policy. With `se.fit = TRUE`, a list of two such
 #'   vectors, `fit` and `se.fit`.
@@ -52,7 +54,8 @@ predict.crm_model <- function(object, newdata = NULL, type = "response",
   design <- model_design(object, newdata)
   cover <- check_predicted_cover(resolve_cover(cover, design$n), type, se.fit)
   # A Tweedie model's premium is a GLM's, and only that has a standard error.
-  is_glm <- inherits(object, "crm_tweedie") && type == "response" && is.null(c(cover, vcov))
+  is_glm <- inherits(object, "crm_tweedie") && type == "response" && is.null(cover) &&
+    is_error_type(vcov)
   if (se.fit && !is_glm) vcov <- check_covariance(vcov, object)
   predictor <- function(object, parameters) predictions[[type]](object, parameters, cover)
   pad <- function(x) pad_policies(x, object, newdata, if (type == "severity") NA else 0)
@@ -61,7 +64,7 @@ predict.crm_model <- function(object, newdata = NULL, type = "response",
     return(pad(fit))
   }
   error <- if (is_glm) {
-    tweedie_errors(object, design, fit)
+    tweedie_errors(object, design, fit, vcov)
   } else {
     delta_errors(object, design, prediction_slopes(object, design, predictor), vcov)
   }
@@ -110,6 +113,7 @@ expected_claim <- function(object, location, cover) {
   spec <- changed_spec(object$spec, freq_family = "poisson", copula = "independence")
   object <- with_spec(object, spec)
   one <- 1 + 0 * location
+  # At so small a mean, a count that is not zero is 1.
   parameters <- list(
     count_mean = 1e-100 * one, probability = one, frequency = one, location = location
   )

@@ -14,6 +14,7 @@ print.crm_relativities <- function(x, digits = 2L, ...) {
   if (!is_whole_rating_table(x)) {
     return(NextMethod())
   }
+  # A relativity of six figures, as for a level without claims, would widen its whole column.
   number <- function(value) {
     ifelse(is.finite(value) & value >= 1e5, sprintf("%.0e", value), sprintf("%.*f", digits, value))
   }
@@ -40,6 +41,8 @@ describe_rating_table <- function(x) {
   values[x$variable[x$base]] <- x$level[x$base]
   rates <- vapply(signif(attr(x, "base_rates"), 4L), format_count, "")
   intervals <- paste(" with", format_level(attr(x, "level")), "intervals")
+  type <- attr(x, "type")
+  if (!is.null(type)) intervals <- paste0(intervals, " (", error_labels[[type]], ")")
   c(
     paste0("Relativities", if (!all(is.na(x$frequency_lower))) intervals),
     paste("Base policy:", paste(names(values), "=", values, collapse = ", ")),

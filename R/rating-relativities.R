@@ -22,9 +22,10 @@
 #'   policy. The table then holds at the base policy, and multiplying its entries only approximates
 #'   another policy's premium. Use [predict()] for that, or another `base` for another slice.
 #'
-#' Intervals come from the delta method on the log scale. They are `NA` for a model from given
-#' coefficients, and where a coefficient that they need is aliased. If the amounts have no mean, the
-#' severity compares their scales and the premium is `NA`, unless `cover` sets a limit.
+#' Intervals come from the delta method on the log scale, and by default are robust to a wrong
+#' family. They are `NA` for a model from given coefficients, and where a coefficient that they need
+#' is aliased. If the amounts have no mean, the severity compares their scales and the premium is
+#' `NA`, unless `cover` sets a limit.
 #'
 #' @inheritParams predict.crm_model
 #' @param newdata A data frame of policies, which gives the exposures and the values of numbers. The
@@ -56,7 +57,9 @@ crm_relativities <- function(object, newdata = NULL, level = 0.95, base = NULL, 
                              cover = NULL, vcov = NULL) {
   check_number(level, 0, 1, open = TRUE)
   cover <- check_predicted_cover(resolve_cover(cover, 1L), "severity", FALSE)
-  vcov <- if (has_errors(object) || !is.null(vcov)) check_covariance(vcov, object)
+  if (has_errors(object) && is.null(vcov)) vcov <- check_error_type(object, NULL)
+  type <- if (is_error_type(vcov)) vcov
+  if (!is.null(vcov)) vcov <- check_covariance(vcov, object)
   grid <- rating_grid(object, newdata, base, at)
   design <- model_design(object, grid$policies)
   if (!is.null(design$exposure) && !grid$own_exposure) design$exposure[] <- 1
@@ -74,7 +77,7 @@ crm_relativities <- function(object, newdata = NULL, level = 0.95, base = NULL, 
   structure(
     new_table(columns, design$n - 1L),
     class = c("crm_relativities", "data.frame"), level = level, base_rates = rates,
-    base_policy = grid$base, interactions = has_interactions(object$blueprint)
+    base_policy = grid$base, interactions = has_interactions(object$blueprint), type = type
   )
 }
 
@@ -98,7 +101,8 @@ relativities <- function(object, design, predictor, level, vcov) {
     form <- conditioned_covariance(vcov, object$vcov)
     gradient <- in_basis(dense_gradient(design, slopes), form, slopes$positions) / value
     contrast <- sweep(gradient[-1L, , drop = FALSE], 2L, gradient[1L, ])
-    # What is left of a slope that cancels in the ratio is the noise of its differences.
+    # What is left of a slope that cancels in the ratio is the noise of its differences, which have
+    # about eight digits.
     contrast[abs(contrast) < 1e-7 * abs(gradient[-1L, , drop = FALSE])] <- 0
     covariance <- slope_covariance(object, slopes, form$covariance)
     unknown <- is.na(diag(covariance)) | is.na(object$coefficients[slopes$positions])

@@ -115,6 +115,9 @@ portfolio_notes <- function(portfolio) {
   }
   c(
     paste0("Method: ", how, if (portfolio$uncertainty) ", with uncertain coefficients"),
+    if (!is.null(portfolio$error_type)) {
+      paste("Standard errors of the coefficients:", error_labels[[portfolio$error_type]])
+    },
     if (!is.null(portfolio$book$cover)) paste("Each policy:", format(portfolio$book$cover)),
     if (!is.null(portfolio$total_cover)) paste("The total:", format(portfolio$total_cover)),
     if (!is.null(portfolio$segments)) paste("Segments:", format_count(length(portfolio$segments)))

@@ -9,7 +9,7 @@ simulated_portfolio <- function(portfolio) {
   nsim <- portfolio$settings$nsim
   parts <- with_seed(portfolio$settings$seed, {
     coefficients <- if (portfolio$uncertainty) {
-      draw_coefficients(portfolio$model, min(nsim, most_coefficient_draws))
+      draw_coefficients(portfolio$model, min(nsim, most_coefficient_draws), portfolio$error_type)
     }
     simulated_totals(portfolio$model, book, nsim, coefficients)
   })

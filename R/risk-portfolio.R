@@ -33,7 +33,9 @@
 #'   The default is 1, or a fit's own weights when `newdata` is not given.
 #' @param total_cover `NULL`, or a [crm_cover()] with only aggregate terms and a share, each one
 #'   number. It applies to the portfolio's total after `cover`, as a stop-loss treaty does.
-#' @param uncertainty `TRUE` or `FALSE`: whether to include the uncertainty of a fit's coefficients.
+#' @param uncertainty `TRUE` or `FALSE`: whether to include the uncertainty of a fit's coefficients,
+#'   by their robust standard errors. The string `"observed"` includes it by those of the observed
+#'   information: see [vcov.crm_model()].
 #' @return An object of class `crm_portfolio`, which is plain data and can be saved. Its element
 #'   `method` is `"exact"` or `"simulation"`. After a simulation, `totals` holds the `nsim` draws.
 #' @examples
@@ -63,6 +65,8 @@ crm_portfolio <- function(object, newdata = NULL, method = "auto", cover = NULL,
   parameters <- policy_parameters(object, design)
   cover <- resolve_cover(cover, design$n)
   book <- distinct_policies(design, cover, segment$code, weights)
+  errors <- check_uncertainty(uncertainty, object)
+  if (identical(errors, "robust")) object$robust <- fit_covariances(object, errors)
   object[c("data", "portfolio")] <- NULL
 
   portfolio <- structure(
@@ -70,7 +74,7 @@ crm_portfolio <- function(object, newdata = NULL, method = "auto", cover = NULL,
       model = object, book = book,
       parameters = lapply(parameters, `[`, book$first), segments = segment$labels,
       total_cover = check_total_cover(total_cover),
-      uncertainty = check_uncertainty(uncertainty, object), settings = settings
+      uncertainty = !is.null(errors), error_type = errors, settings = settings
     ),
     class = "crm_portfolio"
   )
@@ -190,15 +194,19 @@ check_total_cover <- function(total_cover) {
   resolve_cover(total_cover, 1L, "total_cover")
 }
 
+# The type of standard error to draw coefficients by, or NULL.
 check_uncertainty <- function(uncertainty, object) {
-  if (check_flag(uncertainty) && !inherits(object, "copulaCRM")) {
+  if (!is.character(uncertainty) && !check_flag(uncertainty)) {
+    return(NULL)
+  }
+  if (!inherits(object, "copulaCRM")) {
     stop_crm(
       "no_uncertainty",
       "{.code uncertainty = TRUE} needs a fit from {.fn copulaCRM}.",
       "A model from given coefficients has no standard errors."
     )
   }
-  uncertainty
+  check_error_type(object, if (is.character(uncertainty)) uncertainty, arg = "uncertainty")
 }
 
 portfolio_obstacle <- function(portfolio) {

@@ -5,15 +5,21 @@
 #' @inheritParams predict.crm_model
 #' @inheritParams simulate.crm_model
 #' @param object,x A fit from [crm_average()].
-#' @param type A string: `"response"` for the expected total, `"frequency"` for the expected count,
-#'   `"severity"` for their ratio, or `"probability"` for the probability of having claims. The
-#'   expected total includes the dependence, and is `Inf`, with a warning, if it does not exist.
+#' @param type A string. For `predict()`: `"response"` for the expected total, `"frequency"` for the
+#'   expected count, `"severity"` for their ratio, or `"probability"` for the probability of having
+#'   claims. The expected total includes the dependence, and is `Inf`, with a warning, if it does
+#'   not exist. For `vcov()`, `confint()` and `summary()`: the type of standard error, `"robust"`
+#'   (the default) or `"observed"`, as [vcov.crm_model()] describes. A fit saved in format 1 has
+#'   only the latter.
+#' @param parm A character or integer vector: the coefficients, by default all.
+#' @param level A number between 0 and 1: the confidence level.
 #' @param part A string: `"frequency"`, `"severity"`, or the fit's `"hurdle"` or `"inflation"`.
 #' @param digits A whole number: the significant digits to print.
 #' @param ... For `fitted()`, arguments of `predict()`. Otherwise not used.
 #' @return
 #' * `coef()`: a vector named as in [copulaCRM()], which ends in `rho` or `theta`.
-#' * `vcov()`: its covariance matrix, from the observed information.
+#' * `vcov()`: its covariance matrix.
+#' * `confint()`: a matrix of Wald intervals.
 #' * `logLik()`: the log-likelihood of the counts and averages, with every constant. It compares the
 #'   models of `crm_average()` with each other, but not with those that see single claims or only
 #'   totals.
@@ -43,9 +49,16 @@ coef.crm_average <- function(object, ...) object$coefficients
 
 #' @rdname crm_average-methods
 #' @export
-vcov.crm_average <- function(object, ...) {
+vcov.crm_average <- function(object, type = NULL, ...) {
   if (!identical(...names(), "complete")) check_no_dots(...)
-  object$vcov
+  rival_vcov(object, type)
+}
+
+#' @rdname crm_average-methods
+#' @export
+confint.crm_average <- function(object, parm = NULL, level = 0.95, type = NULL, ...) {
+  check_no_dots(...)
+  rival_confint(object, parm, level, type)
 }
 
 #' @rdname crm_average-methods
@@ -113,7 +126,7 @@ simulated_averages <- function(object, design, nsim) {
 
 #' @rdname crm_average-methods
 #' @export
-summary.crm_average <- function(object, ...) {
+summary.crm_average <- function(object, type = NULL, ...) {
   check_no_dots(...)
   margins <- average_margins(object)
   margins <- with_spec(margins, independent_spec(margins$spec))
@@ -128,7 +141,8 @@ summary.crm_average <- function(object, ...) {
     fixed = TRUE
   )
   rival_summary(
-    object, object, description, c(sections, list(list(title = "Dependence", rows = dependence))),
+    object, object, type, description,
+    c(sections, list(list(title = "Dependence", rows = dependence))),
     untested = model_parameters(margins)$at$others
   )
 }
@@ -136,6 +150,6 @@ summary.crm_average <- function(object, ...) {
 #' @rdname crm_average-methods
 #' @export
 print.crm_average <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  print_estimates(summary(x), digits)
+  print_estimates(summary(x, "observed"), digits)
   invisible(x)
 }

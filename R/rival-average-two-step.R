@@ -9,12 +9,17 @@ fit_two_step <- function(portfolio, spec, control) {
   places <- c(at$sev, at$amount, length(counts$coefficients) + 1L)
   merged <- function(field) replace(c(counts[[field]], theta = NA), places, averages[[field]])
   coefficients <- merged("coefficients")
-  vcov <- matrix(0, max(places), max(places), dimnames = rep(list(names(coefficients)), 2L))
-  vcov[-places, -places] <- counts$vcov[-places, -places]
-  vcov[places, places] <- averages$vcov
-  vcov[is.na(diag(vcov)), ] <- vcov[, is.na(diag(vcov))] <- NA
+  # The averages' scores have mean zero given the count, so the two fits are uncorrelated.
+  joined <- function(counts, averages) {
+    vcov <- matrix(0, max(places), max(places), dimnames = rep(list(names(coefficients)), 2L))
+    vcov[-places, -places] <- counts$vcov[-places, -places]
+    vcov[places, places] <- averages$vcov
+    vcov[is.na(diag(vcov)), ] <- vcov[, is.na(diag(vcov))] <- NA
+    vcov
+  }
   list(
-    coefficients = coefficients, vcov = vcov, status = merged("status"),
+    coefficients = coefficients, vcov = joined(counts, averages),
+    robust = list(vcov = joined(counts$robust, averages$robust)), status = merged("status"),
     loglik = counts$loglik + averages$loglik, converged = counts$converged && averages$converged,
     margins = with_coefficients(counts, utils::head(coefficients, -1L)),
     notes = c(counts$notes, averages$notes)
@@ -49,24 +54,31 @@ fit_count_weighted_gamma <- function(portfolio, control) {
   regression <- problem$regressions$sev
   fit_regression(
     problem, regression_objective(problem, function(...) weighted_gamma_terms(data, ...)),
-    start = c(regression$regress(level + regression$offset), 1, 0)
+    start = c(regression$regress(level + regression$offset), 1, 0),
+    equations = function(x) {
+      at <- problem$parameters$at
+      found <- weighted_gamma_terms(data, design_predictor(design, x[at$regression]), x[at$others])
+      regression_equations(problem, data$weight, data$row, count, found$scores, -found$curvature)
+    }
   )
 }
 
-# The terms of regression_objective(). With a = n * shape and r the average over its mean, a policy
-# adds a (log a + log r - r) - lgamma(a) - log(average).
+# The terms of regression_objective(), and each policy's `scores` in eta, the shape and theta. With
+# a = n * shape and r the average over its mean, a policy adds
+# a (log a + log r - r) - lgamma(a) - log(average).
 weighted_gamma_terms <- function(data, eta, further) {
   log_ratio <- data$log_average - eta[data$row] - further[[2L]] * data$count
   shape <- data$count * further[[1L]]
-  size <- data$weight * shape
-  slope <- size * expm1(log_ratio)
-  curvature <- -size * exp(log_ratio)
-  core <- size * (log(shape) + log_ratio) + curvature
+  slope <- shape * expm1(log_ratio)
+  curvature <- -shape * exp(log_ratio)
+  core <- shape * (log(shape) + log_ratio) + curvature
+  by_shape <- (core + shape * (1 - digamma(shape))) / further[[1L]]
+  scores <- cbind(slope, by_shape, slope * data$count, deparse.level = 0L)
+  by_row <- function(x) core_group_sums(data$weight * x, data$row, data$rows)
   list(
-    value = sum(core - data$weight * (lgamma(shape) + data$log_average)),
-    gradient = c(sum(core + size * (1 - digamma(shape))) / further[[1L]], sum(slope * data$count)),
-    slope = core_group_sums(slope, data$row, data$rows),
-    curvature = core_group_sums(curvature, data$row, data$rows)
+    value = sum(data$weight * (core - lgamma(shape) - data$log_average)),
+    gradient = colSums(data$weight * scores)[-1L], slope = by_row(slope),
+    curvature = by_row(curvature), scores = scores
   )
 }
 

@@ -75,8 +75,8 @@ crm_average <- function(frequency, severity, data, claims = NULL, by = NULL, mod
   structure(c(list(call = portable_call(call), model = model), fit, shared), class = "crm_average")
 }
 
-# What differs between the two models. `fit()` returns `coefficients`, `vcov`, `status`, `loglik`,
-# `converged`, `notes`, and `margins`: a crm_model with the same count and regressions.
+# What differs between the two models. `fit()` returns `coefficients`, `vcov`, `robust`, `status`,
+# `loglik`, `converged`, `notes`, and `margins`: a crm_model with the same count and regressions.
 # `premium(object, parameters)` is E[S], and `draw(object, parameters, claims)` turns claims drawn
 # from `margins` into averages.
 average_model <- function(model) {
@@ -116,10 +116,11 @@ fit_average_copula <- function(portfolio, spec, control) {
   at <- model_parameters(fit)$at
   kept <- -at$rho2
   names <- replace(names(fit$coefficients), at$rho1, "rho")[kept]
+  own <- function(covariance) structure(covariance[kept, kept], dimnames = list(names, names))
   notes <- fit$notes[!grepl("rho2 is not identified", fit$notes, fixed = TRUE)]
   list(
     coefficients = stats::setNames(fit$coefficients[kept], names),
-    vcov = structure(fit$vcov[kept, kept], dimnames = list(names, names)),
+    vcov = own(fit$vcov), robust = list(vcov = own(fit$robust$vcov)),
     status = stats::setNames(fit$status[kept], names), loglik = fit$loglik,
     converged = fit$converged, margins = fit, notes = sub("^rho1 ", "rho ", notes)
   )

@@ -37,10 +37,21 @@ regression_objective <- function(problem, terms, ...) {
   working_objective(new_likelihood(list(block, ...)), scale)
 }
 
+# The estimating equations of such a problem (R/likelihood-equations.R), from observations in these
+# design `rows`. `terms` has a column for the linear predictor, and one for each further parameter.
+regression_equations <- function(problem, weight, rows, claims, terms, information) {
+  at <- problem$parameters$at
+  list(
+    weight = weight, amounts = claims, rows = list(sev = rows), terms = terms,
+    columns = c(rep(1L, length(at$regression)), 1L + seq_along(at$others)),
+    information = list(sev = information)
+  )
+}
+
 # The result of natural_estimates() from the values `start`, with the fit's `notes`.
-fit_regression <- function(problem, objective, start) {
+fit_regression <- function(problem, objective, start, equations) {
   optimum <- maximise_problem(problem, start, objective = objective)
-  estimates <- natural_estimates(problem, optimum)
+  estimates <- natural_estimates(problem, optimum, equations)
   c(estimates, list(notes = report_fit(problem, optimum, estimates)))
 }
 
@@ -53,16 +64,29 @@ is_in_span <- function(problem, x) {
   max(abs(fitted[design$index] - x)) < 1e-6
 }
 
-# The summary of a rival model. `sections` are as in coefficient_sections(), and `fit` holds
-# the `coefficients`, `vcov` and `status`.
-rival_summary <- function(object, fit, description, sections, untested) {
+# The summary of a rival model, with standard errors of this `type`. `sections` are as in
+# coefficient_sections(), and `fit` holds the `coefficients`, their covariances and `status`.
+rival_summary <- function(object, fit, type, description, sections, untested) {
+  type <- check_error_type(fit, type)
+  covariance <- fit_covariances(fit, type)$vcov
   structure(
     list(
-      call = object$call, description = description, sections = sections, type = "observed",
-      coefficients = wald_table(fit$coefficients, fit$vcov, untested), status = fit$status,
+      call = object$call, description = description, sections = sections, type = type,
+      coefficients = wald_table(fit$coefficients, covariance, untested), status = fit$status,
       logLik = stats::logLik(object), converged = object$converged, totals = object$totals,
       dropped = object$dropped, notes = object$notes
     ),
     class = "summary.copulaCRM"
   )
+}
+
+rival_vcov <- function(fit, type) fit_covariances(fit, check_error_type(fit, type))$vcov
+
+# Wald intervals that are symmetric about the estimates.
+rival_confint <- function(fit, parm, level, type) {
+  check_number(level, 0, 1, open = TRUE)
+  parm <- check_parm(parm, names(fit$coefficients))
+  reach <- outer(sqrt(diag(rival_vcov(fit, type))), stats::qnorm(c(1 - level, 1 + level) / 2))
+  colnames(reach) <- interval_labels(level)
+  (fit$coefficients + reach)[parm, , drop = FALSE]
 }

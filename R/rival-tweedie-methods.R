@@ -8,11 +8,13 @@
 #'   regression coefficients of that part of the Poisson-gamma model.
 #' @param parm A character or integer vector: the coefficients, by default all.
 #' @param level A number between 0 and 1: the confidence level.
+#' @param type A string: the type of standard error, `"robust"` (the default) or `"observed"`, as
+#'   [vcov.crm_model()] describes. A fit saved in format 1 has only the latter.
 #' @param digits A whole number: the significant digits to print.
 #' @param ... Not used.
 #' @return
 #' * `coef()`: the coefficients of the log mean, then `dispersion` and `power`.
-#' * `vcov()`: their covariance matrix, from the observed information.
+#' * `vcov()`: their covariance matrix.
 #' * `confint()`: a matrix of Wald intervals.
 #' * `logLik()`: the log-likelihood of the totals, with every constant.
 #' * `nobs()`: the number of policies, each counted as often as its weight.
@@ -34,17 +36,16 @@ coef.crm_tweedie <- function(object, part = NULL, ...) {
 
 #' @rdname crm_tweedie-methods
 #' @export
-vcov.crm_tweedie <- function(object, ...) {
+vcov.crm_tweedie <- function(object, type = NULL, ...) {
   if (!identical(...names(), "complete")) check_no_dots(...)
-  check_model(object)$tweedie$vcov
+  rival_vcov(check_model(object)$tweedie, type)
 }
 
 #' @rdname crm_tweedie-methods
 #' @export
-confint.crm_tweedie <- function(object, parm = NULL, level = 0.95, ...) {
+confint.crm_tweedie <- function(object, parm = NULL, level = 0.95, type = NULL, ...) {
   check_no_dots(...)
-  check_number(level, 0, 1, open = TRUE)
-  stats::confint.default(object, check_parm(parm, names(stats::coef(object))), level)
+  rival_confint(check_model(object)$tweedie, parm, level, type)
 }
 
 #' @rdname crm_tweedie-methods
@@ -61,7 +62,7 @@ formula.crm_tweedie <- function(x, ...) x$blueprint$formulas$sev
 
 #' @rdname crm_tweedie-methods
 #' @export
-summary.crm_tweedie <- function(object, ...) {
+summary.crm_tweedie <- function(object, type = NULL, ...) {
   check_no_dots(...)
   fit <- check_model(object)$tweedie
   rows <- stats::setNames(seq_along(fit$coefficients), names(fit$coefficients))
@@ -70,12 +71,12 @@ summary.crm_tweedie <- function(object, ...) {
     list(title = "Mean total (log link)", rows = rows[-further]),
     list(title = "Variance: dispersion * mean^power", rows = further)
   )
-  rival_summary(object, fit, "Tweedie GLM of the total", sections, untested = further)
+  rival_summary(object, fit, type, "Tweedie GLM of the total", sections, untested = further)
 }
 
 #' @rdname crm_tweedie-methods
 #' @export
 print.crm_tweedie <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  print_estimates(summary(x), digits)
+  print_estimates(summary(x, "observed"), digits)
   invisible(x)
 }

@@ -69,8 +69,8 @@ crm_tweedie <- function(formula, data, claims = NULL, by = NULL, exposure, weigh
     new_spec(copula = "independence"), tweedie_blueprint(portfolio$blueprint, fit),
     list(freq = columns, sev = columns), poisson_gamma_coefficients(fit),
     data = if (!control$lean) portfolio$table, call = call, class = "crm_tweedie",
-    tweedie = fit[c("coefficients", "status", "vcov", "loglik")], converged = fit$converged,
-    totals = c(policies = policies), dropped = portfolio$dropped, notes = notes,
+    tweedie = fit[c("coefficients", "status", "vcov", "robust", "loglik")], notes = notes,
+    converged = fit$converged, totals = c(policies = policies), dropped = portfolio$dropped,
     portfolio = portfolio[c("na_action", "zero_exposure_rows", if (!control$lean) "weights")]
   )
 }

@@ -4,22 +4,38 @@
 \alias{anova.copulaCRM}
 \title{Likelihood-ratio tests of nested fits}
 \usage{
-\method{anova}{copulaCRM}(object, ..., test = "Chisq")
+\method{anova}{copulaCRM}(object, ..., test = "Chisq", type = NULL, cluster = NULL)
 }
 \arguments{
 \item{object, ...}{Fits from \code{\link[=copulaCRM]{copulaCRM()}}.}
 
 \item{test}{A string, \code{"Chisq"} or \code{"LRT"}. Both mean the likelihood-ratio test.}
+
+\item{type}{A string: the type of standard error, \code{"robust"}, \code{"observed"}, \code{"sandwich"} or
+\code{"cluster"}, as \code{\link[=vcov.crm_model]{vcov.crm_model()}} describes. \code{NULL} takes the first, or the last if \code{cluster}
+is given.}
+
+\item{cluster}{The cluster of each policy: a one-sided formula or a string that names policy
+columns, or a vector with an element for each policy.}
 }
 \value{
 A data frame of class \code{anova}. \code{Df} is the number of restrictions, and \code{Edges} how many
-of them lie on an edge.
+of them lie on an edge. \code{LRT} is twice the gain in log-likelihood, divided by the row's
+element of the attribute \code{scale}.
 }
 \description{
 With several fits to the same data, tests each against the one before it. With one fit, drops
 each term of each formula in turn, as far as higher-order terms allow.
 }
 \details{
+A plain likelihood-ratio test takes the families to be right, and rejects far too often if the
+claims vary more than those allow. So by default the statistic is divided by a scale, as the
+deviance of a quasi-likelihood GLM is by its dispersion. The scale is the variance of the tested
+coefficients, of the chosen \code{type}, over their observed variance. With several coefficients it is
+the mean of such ratios, and the p-value also allows for their spread (the correction of Rao and
+Scott). The coefficients tested are those of the larger fit that the smaller does not estimate
+under the same name. \code{type = "observed"} gives the plain test.
+
 Some restrictions lie on an edge of the larger model: Poisson within negative binomial, no
 zero-inflation within a constant one, Gaussian within t, and independence within the exchangeable
 structure. With \code{b} such edges, the statistic is referred to a binomial mixture of \code{b + 1}

@@ -23,8 +23,9 @@
 
 \item{method}{A string: \code{"wald"} or \code{"profile"}.}
 
-\item{type}{A string: \code{"observed"}, \code{"sandwich"} or \code{"cluster"}. Giving \code{cluster} implies the
-last.}
+\item{type}{A string: the type of standard error, \code{"robust"}, \code{"observed"}, \code{"sandwich"} or
+\code{"cluster"}, as \code{\link[=vcov.crm_model]{vcov.crm_model()}} describes. \code{NULL} takes the first, or the last if \code{cluster}
+is given.}
 
 \item{cluster}{The cluster of each policy: a one-sided formula or a string that names policy
 columns, or a vector with an element for each policy.}
@@ -41,9 +42,14 @@ intervals hold the values that a likelihood-ratio test does not reject. They tak
 for each end, and are better near a boundary or with few claims.
 }
 \details{
-A coefficient at a limit, such as \code{size = Inf} or \code{rho2 = rho1^2}, has no standard error, and
-gets a profile interval under either method. One that is fixed, aliased or unidentified gets
-\code{NA}. Profile intervals rest on the likelihood, so they cannot be made robust or clustered.
+Both kinds are robust to a wrong family by default. For a profile interval, the likelihood ratio
+is divided by the coefficient's variance of the chosen \code{type} over its observed variance, as a
+quasi-likelihood GLM divides its deviance by the dispersion. \code{type = "observed"} leaves it alone.
+
+A coefficient at a limit, such as \code{size = Inf} or \code{rho2 = rho1^2}, has no standard error. It gets
+a profile interval under either method, which is not scaled and so takes the families to be
+right. Under the types \code{"sandwich"} and \code{"cluster"}, or for a lean fit, it gets \code{NA}. So does a
+coefficient that is fixed, aliased or unidentified.
 }
 \examples{
 fit <- copulaCRM(freq ~ 1, sev ~ 1, data = massachusetts_portfolio(50000, seed = 1))

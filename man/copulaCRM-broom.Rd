@@ -38,8 +38,9 @@ augment.copulaCRM(
 \item{exponentiate}{\code{TRUE} or \code{FALSE}: whether to give \code{exp()} of the estimates and intervals of
 the parts that have a log, logit or cloglog link. Standard errors stay on the link's scale.}
 
-\item{type}{A string: \code{"observed"}, \code{"sandwich"} or \code{"cluster"}. Giving \code{cluster} implies the
-last.}
+\item{type}{A string: the type of standard error, \code{"robust"}, \code{"observed"}, \code{"sandwich"} or
+\code{"cluster"}, as \code{\link[=vcov.crm_model]{vcov.crm_model()}} describes. \code{NULL} takes the first, or the last if \code{cluster}
+is given.}
 
 \item{cluster}{The cluster of each policy: a one-sided formula or a string that names policy
 columns, or a vector with an element for each policy.}

@@ -13,7 +13,8 @@ untruncated count, the amounts' mean, median or scale (see \code{\link[=crm_fami
 These are for one unit of \code{exposure}. An \code{offset()} in a formula is treated as for \code{\link[=glm]{glm()}}.
 Proportional weights count the policies, in every part. For premiums, see \code{\link[=crm_relativities]{crm_relativities()}}.
 
-\code{vcov.} takes another covariance matrix with the names of \code{\link[=coef]{coef()}}, or a function of the fit that
+The standard errors are the robust ones of \code{\link[=vcov.crm_model]{vcov.crm_model()}}. \code{vcov.} takes another type, such
+as \code{"observed"}, a covariance matrix with the names of \code{\link[=coef]{coef()}}, or a function of the fit that
 returns one. A lean fit needs its policies as \code{data}, and must have no aliased coefficient in the
 part.
 }

@@ -17,7 +17,8 @@ bread.copulaCRM(x, ...)
 }
 \value{
 \code{estfun()} returns a matrix with a row for each policy and a column for each coefficient
-that has a standard error. \code{bread()} returns their \code{\link[=vcov]{vcov()}} times the number of those rows.
+that has a standard error. \code{bread()} returns their observed \code{\link[=vcov]{vcov()}} times the number of
+those rows.
 }
 \description{
 With these methods \code{sandwich::sandwich(fit)} equals \code{vcov(fit, type = "sandwich")}, and

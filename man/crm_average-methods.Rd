@@ -4,6 +4,7 @@
 \alias{crm_average-methods}
 \alias{coef.crm_average}
 \alias{vcov.crm_average}
+\alias{confint.crm_average}
 \alias{logLik.crm_average}
 \alias{nobs.crm_average}
 \alias{formula.crm_average}
@@ -16,7 +17,9 @@
 \usage{
 \method{coef}{crm_average}(object, ...)
 
-\method{vcov}{crm_average}(object, ...)
+\method{vcov}{crm_average}(object, type = NULL, ...)
+
+\method{confint}{crm_average}(object, parm = NULL, level = 0.95, type = NULL, ...)
 
 \method{logLik}{crm_average}(object, ...)
 
@@ -30,7 +33,7 @@
 
 \method{simulate}{crm_average}(object, nsim = 1, seed = NULL, newdata = NULL, ...)
 
-\method{summary}{crm_average}(object, ...)
+\method{summary}{crm_average}(object, type = NULL, ...)
 
 \method{print}{crm_average}(x, digits = max(3L, getOption("digits") - 3L), ...)
 }
@@ -39,13 +42,20 @@
 
 \item{...}{For \code{fitted()}, arguments of \code{predict()}. Otherwise not used.}
 
+\item{type}{A string. For \code{predict()}: \code{"response"} for the expected total, \code{"frequency"} for the
+expected count, \code{"severity"} for their ratio, or \code{"probability"} for the probability of having
+claims. The expected total includes the dependence, and is \code{Inf}, with a warning, if it does
+not exist. For \code{vcov()}, \code{confint()} and \code{summary()}: the type of standard error, \code{"robust"}
+(the default) or \code{"observed"}, as \code{\link[=vcov.crm_model]{vcov.crm_model()}} describes. A fit saved in format 1 has
+only the latter.}
+
+\item{parm}{A character or integer vector: the coefficients, by default all.}
+
+\item{level}{A number between 0 and 1: the confidence level.}
+
 \item{part}{A string: \code{"frequency"}, \code{"severity"}, or the fit's \code{"hurdle"} or \code{"inflation"}.}
 
 \item{newdata}{A data frame of policies. The default is the model's own.}
-
-\item{type}{A string: \code{"response"} for the expected total, \code{"frequency"} for the expected count,
-\code{"severity"} for their ratio, or \code{"probability"} for the probability of having claims. The
-expected total includes the dependence, and is \code{Inf}, with a warning, if it does not exist.}
 
 \item{nsim}{A whole number: how many times to simulate the policies.}
 
@@ -57,7 +67,8 @@ seed leaves the current stream as it was.}
 \value{
 \itemize{
 \item \code{coef()}: a vector named as in \code{\link[=copulaCRM]{copulaCRM()}}, which ends in \code{rho} or \code{theta}.
-\item \code{vcov()}: its covariance matrix, from the observed information.
+\item \code{vcov()}: its covariance matrix.
+\item \code{confint()}: a matrix of Wald intervals.
 \item \code{logLik()}: the log-likelihood of the counts and averages, with every constant. It compares the
 models of \code{crm_average()} with each other, but not with those that see single claims or only
 totals.

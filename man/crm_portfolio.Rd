@@ -45,7 +45,9 @@ The default is 1, or a fit's own weights when \code{newdata} is not given.}
 \item{total_cover}{\code{NULL}, or a \code{\link[=crm_cover]{crm_cover()}} with only aggregate terms and a share, each one
 number. It applies to the portfolio's total after \code{cover}, as a stop-loss treaty does.}
 
-\item{uncertainty}{\code{TRUE} or \code{FALSE}: whether to include the uncertainty of a fit's coefficients.}
+\item{uncertainty}{\code{TRUE} or \code{FALSE}: whether to include the uncertainty of a fit's coefficients,
+by their robust standard errors. The string \code{"observed"} includes it by those of the observed
+information: see \code{\link[=vcov.crm_model]{vcov.crm_model()}}.}
 
 \item{tolerance}{A number from \code{1e-7} to \code{0.1}: the relative error that the exact method may
 report.}

@@ -36,8 +36,10 @@ default is the model's own, with a fit's weights.}
 \item{cover}{\code{NULL} for the ground-up loss, or per-claim terms from \code{\link[=crm_cover]{crm_cover()}} that all
 policies share. They apply to the severity and the premium.}
 
-\item{vcov}{\code{NULL} for \code{vcov(object)}, or another covariance matrix of all the coefficients, such
-as \code{vcov(object, cluster = "policy")}.}
+\item{vcov}{Which standard errors to use. \code{NULL} takes those of \code{vcov(object)}, which are robust
+to a wrong family. A string, \code{"robust"}, \code{"observed"} or \code{"sandwich"}, names a type of
+\code{\link[=vcov.crm_model]{vcov.crm_model()}}. A matrix is a covariance of all the coefficients, such as
+\code{vcov(object, cluster = "policy")}.}
 
 \item{x}{A result of \code{crm_relativities()}.}
 
@@ -80,9 +82,10 @@ policy. The table then holds at the base policy, and multiplying its entries onl
 another policy's premium. Use \code{\link[=predict]{predict()}} for that, or another \code{base} for another slice.
 }
 
-Intervals come from the delta method on the log scale. They are \code{NA} for a model from given
-coefficients, and where a coefficient that they need is aliased. If the amounts have no mean, the
-severity compares their scales and the premium is \code{NA}, unless \code{cover} sets a limit.
+Intervals come from the delta method on the log scale, and by default are robust to a wrong
+family. They are \code{NA} for a model from given coefficients, and where a coefficient that they need
+is aliased. If the amounts have no mean, the severity compares their scales and the premium is
+\code{NA}, unless \code{cover} sets a limit.
 }
 \examples{
 portfolio <- massachusetts_portfolio(50000, seed = 1)

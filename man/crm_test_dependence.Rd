@@ -4,17 +4,29 @@
 \alias{crm_test_dependence}
 \title{Test for dependence}
 \usage{
-crm_test_dependence(object, hypothesis = c("independence", "rho1", "claims"))
+crm_test_dependence(
+  object,
+  hypothesis = c("independence", "rho1", "claims"),
+  type = NULL,
+  cluster = NULL
+)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=copulaCRM]{copulaCRM()}} in which \code{rho1} and \code{rho2} were estimated.}
 
 \item{hypothesis}{A character vector: any of \code{"independence"}, \code{"rho1"} and \code{"claims"}.}
+
+\item{type}{A string: the type of standard error, \code{"robust"}, \code{"observed"}, \code{"sandwich"} or
+\code{"cluster"}, as \code{\link[=vcov.crm_model]{vcov.crm_model()}} describes. \code{NULL} takes the first, or the last if \code{cluster}
+is given.}
+
+\item{cluster}{The cluster of each policy: a one-sided formula or a string that names policy
+columns, or a vector with an element for each policy.}
 }
 \value{
 A data frame of class \code{crm_tests}, with a row for each hypothesis: \code{hypothesis},
-\code{statistic}, \code{distribution} (in words) and \code{p_value}. \code{"claims"} gets \code{NA} when \code{rho2} is not
-identified.
+\code{statistic}, \code{distribution} (in words), \code{p_value}, and the \code{scale} by which the statistic was
+divided. \code{"claims"} gets \code{NA} when \code{rho2} is not identified.
 }
 \description{
 Likelihood-ratio tests of a fit's dependence, each against its correct null distribution.
@@ -37,9 +49,11 @@ A t copula with zero correlations is not independence: that also needs \code{df 
 which adds 0 or 1 degrees of freedom. So independence is always tested against a t copula whose
 \code{df} is estimated.
 
-The tests take the margins to be right and the policies to be unrelated. Where that is in doubt,
-look at clustered intervals from \code{\link[=confint.crm_model]{confint.crm_model()}} too. \code{vignette("performance")} has their
-measured size.
+By default each statistic is divided by a \code{scale} that allows for a wrong family, as
+\code{\link[=anova.copulaCRM]{anova.copulaCRM()}} describes. That corrects the variance of the estimated correlations, but not
+their bias: a family that fits badly distorts the normal scores, and in a large portfolio this
+alone can show as dependence. So test with margins that fit. \code{vignette("performance")} has the
+measured sizes. If one customer has several policies or years, give \code{cluster}.
 }
 \examples{
 fit <- copulaCRM(freq ~ class, sev ~ 1, data = massachusetts_portfolio(50000, seed = 1))

@@ -14,9 +14,9 @@
 \usage{
 \method{coef}{crm_tweedie}(object, part = NULL, ...)
 
-\method{vcov}{crm_tweedie}(object, ...)
+\method{vcov}{crm_tweedie}(object, type = NULL, ...)
 
-\method{confint}{crm_tweedie}(object, parm = NULL, level = 0.95, ...)
+\method{confint}{crm_tweedie}(object, parm = NULL, level = 0.95, type = NULL, ...)
 
 \method{logLik}{crm_tweedie}(object, ...)
 
@@ -24,7 +24,7 @@
 
 \method{formula}{crm_tweedie}(x, ...)
 
-\method{summary}{crm_tweedie}(object, ...)
+\method{summary}{crm_tweedie}(object, type = NULL, ...)
 
 \method{print}{crm_tweedie}(x, digits = max(3L, getOption("digits") - 3L), ...)
 }
@@ -36,6 +36,9 @@ regression coefficients of that part of the Poisson-gamma model.}
 
 \item{...}{Not used.}
 
+\item{type}{A string: the type of standard error, \code{"robust"} (the default) or \code{"observed"}, as
+\code{\link[=vcov.crm_model]{vcov.crm_model()}} describes. A fit saved in format 1 has only the latter.}
+
 \item{parm}{A character or integer vector: the coefficients, by default all.}
 
 \item{level}{A number between 0 and 1: the confidence level.}
@@ -45,7 +48,7 @@ regression coefficients of that part of the Poisson-gamma model.}
 \value{
 \itemize{
 \item \code{coef()}: the coefficients of the log mean, then \code{dispersion} and \code{power}.
-\item \code{vcov()}: their covariance matrix, from the observed information.
+\item \code{vcov()}: their covariance matrix.
 \item \code{confint()}: a matrix of Wald intervals.
 \item \code{logLik()}: the log-likelihood of the totals, with every constant.
 \item \code{nobs()}: the number of policies, each counted as often as its weight.

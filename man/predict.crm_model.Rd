@@ -39,8 +39,10 @@ ground-up premium only.}
 result is the expected loss from one claim, counting those below the deductible as 0.
 \code{"frequency"} and \code{"probability"} count all claims and take no cover.}
 
-\item{vcov}{\code{NULL} for \code{vcov(object)}, or another covariance matrix of all the coefficients, such
-as \code{vcov(object, cluster = "policy")}.}
+\item{vcov}{Which standard errors to use. \code{NULL} takes those of \code{vcov(object)}, which are robust
+to a wrong family. A string, \code{"robust"}, \code{"observed"} or \code{"sandwich"}, names a type of
+\code{\link[=vcov.crm_model]{vcov.crm_model()}}. A matrix is a covariance of all the coefficients, such as
+\code{vcov(object, cluster = "policy")}.}
 
 \item{...}{For \code{fitted()}, arguments of \code{predict()} such as \code{type}. Otherwise not used.}
 }

@@ -16,8 +16,9 @@
 \arguments{
 \item{object}{A model from \code{\link[=copulaCRM]{copulaCRM()}} or \code{\link[=crm_model]{crm_model()}}. The latter has only estimates to show.}
 
-\item{type}{A string: \code{"observed"}, \code{"sandwich"} or \code{"cluster"}. Giving \code{cluster} implies the
-last.}
+\item{type}{A string: the type of standard error, \code{"robust"}, \code{"observed"}, \code{"sandwich"} or
+\code{"cluster"}, as \code{\link[=vcov.crm_model]{vcov.crm_model()}} describes. \code{NULL} takes the first, or the last if \code{cluster}
+is given.}
 
 \item{cluster}{The cluster of each policy: a one-sided formula or a string that names policy
 columns, or a vector with an element for each policy.}
@@ -37,11 +38,14 @@ Shows the estimates with their standard errors, and what the fit has to remark: 
 reached, policies that were left out, and doubts about the data.
 }
 \details{
-Regression coefficients and \code{rho1} get a Wald test against zero. The other parameters get none,
-because their null values lie on a boundary: use \code{\link[=crm_test_dependence]{crm_test_dependence()}} or \code{\link[=anova.copulaCRM]{anova.copulaCRM()}}.
+Regression coefficients and \code{rho1} get a Wald test against zero: the z value is the estimate over
+its standard error. The other parameters get none, because their null values lie on a boundary:
+use \code{\link[=crm_test_dependence]{crm_test_dependence()}} or \code{\link[=anova.copulaCRM]{anova.copulaCRM()}}. By default the standard errors are robust to
+a wrong family of counts or amounts. A line below the table says which type is shown.
 }
 \examples{
 fit <- copulaCRM(freq ~ class, sev ~ 1, data = massachusetts_portfolio(20000, seed = 1))
 fit
-summary(fit, type = "sandwich")
+summary(fit)
+summary(fit, type = "observed")
 }

@@ -9,8 +9,9 @@
 \arguments{
 \item{object}{A fit from \code{\link[=copulaCRM]{copulaCRM()}}.}
 
-\item{type}{A string: \code{"observed"}, \code{"sandwich"} or \code{"cluster"}. Giving \code{cluster} implies the
-last.}
+\item{type}{A string: the type of standard error, \code{"robust"}, \code{"observed"}, \code{"sandwich"} or
+\code{"cluster"}, as \code{\link[=vcov.crm_model]{vcov.crm_model()}} describes. \code{NULL} takes the first, or the last if \code{cluster}
+is given.}
 
 \item{cluster}{The cluster of each policy: a one-sided formula or a string that names policy
 columns, or a vector with an element for each policy.}
@@ -22,20 +23,41 @@ A matrix that matches \code{\link[=coef]{coef()}}. The rows and columns of coeff
 aliased, unidentified or at a limit are \code{NA}.
 }
 \description{
-By default, the inverse of the observed information. The sandwich estimate stays right when the
-margins or the copula are wrong. The clustered one also allows policies to be related, as when
-one customer recurs over several years.
+The covariance matrix behind every standard error, interval and test. By default it stays valid
+when the family of the counts or of the amounts is wrong, as it nearly always is for real claims.
 }
-\details{
-The sandwich is \verb{V M V}, where \code{V} is the inverse information and \code{M} sums the outer products of
-the policies' scores, each as often as its weight. With \code{G} clusters, \code{M} takes each cluster's
-summed score, and is multiplied by \code{G / (G - 1)}.
+\section{Types of standard error}{
+
+\itemize{
+\item \code{"robust"}, the default, measures the scatter of the data instead of trusting the families. It
+blends two estimates by credibility. A coefficient that many claims support gets the sandwich
+estimate, which rests on its own residuals. One that few claims support, such as that of a
+small level, gets the dispersion of the whole portfolio, as in a quasi-likelihood GLM. If the
+families are right, the result is close to \code{"observed"}. \code{vignette("algorithms")} has the
+formulas, and \code{vignette("performance")} the measured size of the tests.
+\item \code{"observed"} is the inverse of the observed information, as in the paper. It takes the families
+to be right. If a gamma is fitted to amounts with a heavier tail, or a Poisson to overdispersed
+counts, these errors can be less than half of what they should be.
+\item \code{"sandwich"} is \verb{V M V}, where \code{V} is the observed covariance and \code{M} sums the outer products
+of the policies' scores, each as often as its weight. It is far too small for a level with few
+claims.
+\item \code{"cluster"} is the sandwich for policies that are related, as when one customer recurs over
+several years. The other types take policies to be independent. With \code{G} clusters, \code{M} takes
+each cluster's summed score, and is multiplied by \code{G / (G - 1)}.
 }
+
+A standard error measures chance, and not bias. Under a wrong family the estimates themselves can
+be off, above all the correlations, so check the margins with \code{\link[=plot.copulaCRM]{plot.copulaCRM()}} too.
+
+A lean fit has the first two types. If it was saved in format 1 it has only \code{"observed"}, which
+is then the default, with a message.
+}
+
 \examples{
 portfolio <- massachusetts_portfolio(20000, seed = 1) # synthetic
 portfolio$household <- (seq_len(nrow(portfolio)) + 1) \%/\% 2
 fit <- copulaCRM(freq ~ 1, sev ~ 1, data = portfolio)
 sqrt(diag(vcov(fit)))
-sqrt(diag(vcov(fit, type = "sandwich")))
+sqrt(diag(vcov(fit, type = "observed")))
 sqrt(diag(vcov(fit, cluster = ~household)))
 }

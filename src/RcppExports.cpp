@@ -91,6 +91,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_rows_cross
+Rcpp::NumericMatrix core_rows_cross(const Rcpp::List& left, std::vector<int> left_rows, const Rcpp::List& right, std::vector<int> right_rows, const Rcpp::NumericVector& weights, int threads);
+RcppExport SEXP _copulaCRM_core_rows_cross(SEXP leftSEXP, SEXP left_rowsSEXP, SEXP rightSEXP, SEXP right_rowsSEXP, SEXP weightsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type left(leftSEXP);
+    Rcpp::traits::input_parameter< std::vector<int> >::type left_rows(left_rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type right(rightSEXP);
+    Rcpp::traits::input_parameter< std::vector<int> >::type right_rows(right_rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rows_cross(left, left_rows, right, right_rows, weights, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_group_sums
 Rcpp::NumericVector core_group_sums(const Rcpp::NumericVector& x, const Rcpp::IntegerVector& index, int groups);
 RcppExport SEXP _copulaCRM_core_group_sums(SEXP xSEXP, SEXP indexSEXP, SEXP groupsSEXP) {
@@ -543,6 +558,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_copulaCRM_core_design_predictor", (DL_FUNC) &_copulaCRM_core_design_predictor, 2},
     {"_copulaCRM_core_design_sums", (DL_FUNC) &_copulaCRM_core_design_sums, 2},
     {"_copulaCRM_core_design_cross", (DL_FUNC) &_copulaCRM_core_design_cross, 3},
+    {"_copulaCRM_core_rows_cross", (DL_FUNC) &_copulaCRM_core_rows_cross, 6},
     {"_copulaCRM_core_group_sums", (DL_FUNC) &_copulaCRM_core_group_sums, 3},
     {"_copulaCRM_core_exact_answers", (DL_FUNC) &_copulaCRM_core_exact_answers, 9},
     {"_copulaCRM_core_exact_allocation", (DL_FUNC) &_copulaCRM_core_exact_allocation, 6},

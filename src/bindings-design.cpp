@@ -137,6 +137,27 @@ Rcpp::NumericMatrix core_design_cross(const Rcpp::List& design, const Rcpp::Nume
   return {x.columns, x.columns, cross.data()};
 }
 
+// The sum over i of weights[i] times the outer product of two designs' rows, counted from 1.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_rows_cross(const Rcpp::List& left, std::vector<int> left_rows,
+                                    const Rcpp::List& right, std::vector<int> right_rows,
+                                    const Rcpp::NumericVector& weights, int threads) {
+  const std::size_t size = weights.size();
+  const auto picked = [size](const crm::Design& design, std::vector<int>& rows) {
+    if (rows.size() != size) Rcpp::stop("the weights do not fit the rows");
+    for (int& row : rows) {
+      if (row < 1 || row > design.rows) Rcpp::stop("a row is out of range");
+      --row;
+    }
+    return crm::DesignRows{design, rows.data()};
+  };
+  const crm::Design x = design_from(left);
+  const crm::Design z = design_from(right);
+  const Eigen::MatrixXd cross = crm::weighted_cross(picked(x, left_rows), picked(z, right_rows),
+                                                    weights.begin(), size, execution_from(threads));
+  return {x.columns, z.columns, cross.data()};
+}
+
 // The sums of `x` within groups numbered from 1 to `groups`. A single `x` serves every member.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_group_sums(const Rcpp::NumericVector& x, const Rcpp::IntegerVector& index,

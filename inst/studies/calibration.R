@@ -1,5 +1,8 @@
 # The size of each test at the 5% level, and the coverage of 95% intervals.
-#   Rscript inst/studies/calibration.R [folder for calibration.csv] [replications]
+#   Rscript inst/studies/calibration.R [folder for the tables] [replications] [study]
+# The study "observed" tries the paper's inference on right models, and writes calibration.csv.
+# "robust" tries the default one on wrong margins too, and writes calibration-robust.csv.
+# Without a name, all are run.
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 source(file.path(dirname(script), "helpers.R"))
@@ -12,8 +15,12 @@ margins <- c(
 )
 dependent <- c(margins, rho1 = 0.3, rho2 = 0.3)
 
-rejects <- function(fit, hypothesis) crm_test_dependence(fit, hypothesis)$p_value < 0.05
-rejects_for <- function(small, large) anova(small, large)[2L, "Pr(>Chi)"] < 0.05
+rejects <- function(fit, hypothesis, type = "observed") {
+  crm_test_dependence(fit, hypothesis, type)$p_value < 0.05
+}
+rejects_for <- function(small, large, type = "observed") {
+  anova(small, large, type = type)[2L, "Pr(>Chi)"] < 0.05
+}
 
 # Each returns, for one seed, whether each of its tests rejects a true hypothesis.
 size_experiments <- list(
@@ -66,13 +73,81 @@ coverage_experiment <- function(seed) {
   doubled <- fit_portfolio(portfolio[copies, ])
   truth <- setNames(dependent, names(coef(fit)))
   intervals <- list(
-    Wald = confint(fit), sandwich = confint(fit, type = "sandwich"),
+    Wald = confint(fit, type = "observed"), sandwich = confint(fit, type = "sandwich"),
     clustered = confint(doubled, cluster = copies),
-    profile = confint(fit, c("shape", "rho1", "rho2"), method = "profile")
+    profile = confint(fit, c("shape", "rho1", "rho2"), method = "profile", type = "observed")
   )
   unlist(unname(Map(function(ends, method) {
     setNames(covers(ends, truth[rownames(ends)]), paste0(method, ", ", rownames(ends)))
   }, intervals, names(intervals))))
+}
+
+# Counts with these means, and n amounts. `wide` marks a fifth of the policies. Counts and amounts
+# are independent, and no covariate changes a mean.
+poisson_counts <- function(mean, wide) rpois(length(mean), mean)
+negbin_counts <- function(mean, wide) rnbinom(length(mean), size = 0.5, mu = mean)
+true_margins <- list(
+  "Poisson, gamma (right)" = list(
+    counts = poisson_counts, amounts = function(n, wide) rgamma(n, 0.7, 0.7)
+  ),
+  "Poisson, lognormal" = list(
+    counts = poisson_counts, amounts = function(n, wide) rlnorm(n, -1.5^2 / 2, 1.5)
+  ),
+  "negative binomial, Pareto" = list(
+    counts = negbin_counts, amounts = function(n, wide) 2 * expm1(rexp(n, 3))
+  ),
+  # Here a copula would bias the estimates of `wide`, which no standard error can mend.
+  "a fifth vary more" = list(
+    counts = function(mean, wide) rnbinom(length(mean), size = ifelse(wide, 0.5, 50), mu = mean),
+    amounts = function(n, wide) rgamma(n, ifelse(wide, 0.5, 2), ifelse(wide, 0.5, 2)),
+    copula = "independence"
+  )
+)
+
+# About 1,000 claims. The level `few` expects ten of them, and the level `ten` has exactly ten.
+draw_null_portfolio <- function(truth, seed) {
+  set.seed(seed, kind = "Mersenne-Twister")
+  portfolio <- data.frame(
+    zone = factor(sample(3L, policies, TRUE)), wide = rbinom(policies, 1, 0.2),
+    few = as.numeric(seq_len(policies) <= 20L), ten = 0
+  )
+  portfolio$freq <- truth$counts(rep(0.5, policies), portfolio$wide)
+  for (i in sample(which(portfolio$freq > 0))) {
+    claims <- sum(portfolio$ten * portfolio$freq)
+    if (claims == 10L) break
+    portfolio$ten[i] <- claims + portfolio$freq[i] <= 10L
+  }
+  owner <- rep(seq_len(policies), portfolio$freq)
+  amounts <- 1000 * truth$amounts(length(owner), portfolio$wide[owner])
+  portfolio$sev <- unname(split(amounts, factor(owner, seq_len(policies))))
+  portfolio
+}
+
+# Whether each test rejects, when a Poisson and a gamma are fitted to the margins `truth`.
+robust_experiment <- function(seed, truth) {
+  portfolio <- draw_null_portfolio(truth, seed)
+  copula <- c(truth$copula, "gaussian")[1L]
+  fit_with <- function(...) {
+    copulaCRM(freq ~ zone + wide + few, sev ~ zone + wide + ten, portfolio, copula = copula, ...)
+  }
+  fit <- fit_with()
+  tested <- c(
+    "counts, a large level" = "freq_wide", "counts, ten claims" = "freq_few",
+    "amounts, a large level" = "sev_wide", "amounts, ten claims" = "sev_ten"
+  )
+  wald <- function(type) {
+    p_values <- coef(summary(fit, type))[tested, "Pr(>|z|)"]
+    setNames(p_values < 0.05, paste0(type, ": Wald, ", names(tested)))
+  }
+  without <- function(...) rejects_for(fit_with(fixed = c(...)), fit, "robust")
+  c(
+    wald("robust"), wald("observed"), wald("sandwich"),
+    "robust: anova(), a factor in both parts" = without(
+      freq_zone2 = 0, freq_zone3 = 0, sev_zone2 = 0, sev_zone3 = 0
+    ),
+    "robust: anova(), amounts, ten claims" = without(sev_ten = 0),
+    "robust: independence" = if (copula == "gaussian") rejects(fit, "independence", "robust")
+  )
 }
 
 measure <- function(experiment, number, kind, band) {
@@ -85,9 +160,27 @@ measure <- function(experiment, number, kind, band) {
   )
 }
 
-table <- do.call(rbind, c(
-  Map(measure, size_experiments, seq_along(size_experiments), "size", list(c(3.5, 6.5))),
-  list(measure(coverage_experiment, 9, "coverage", c(93, 97)))
-))
-print(table, row.names = FALSE)
-write_table(table, arguments$folder, "calibration.csv")
+# A table with the margins of each row, of `experiment(seed, truth)`.
+by_margins <- function(experiment, first_number, kind, band) {
+  do.call(rbind, unname(Map(function(truth, name, number) {
+    cbind(margins = name, measure(function(seed) experiment(seed, truth), number, kind, band))
+  }, true_margins, names(true_margins), first_number + seq_along(true_margins))))
+}
+
+studies <- list(
+  observed = function() {
+    do.call(rbind, c(
+      Map(measure, size_experiments, seq_along(size_experiments), "size", list(c(3.5, 6.5))),
+      list(measure(coverage_experiment, 9, "coverage", c(93, 97)))
+    ))
+  },
+  robust = function() by_margins(robust_experiment, 10, "size", c(3, 8))
+)
+
+chosen <- commandArgs(trailingOnly = TRUE)[-(1:2)]
+for (name in if (length(chosen)) match.arg(chosen, names(studies), TRUE) else names(studies)) {
+  table <- studies[[name]]()
+  print(table, row.names = FALSE)
+  file <- if (name == "observed") "calibration.csv" else paste0("calibration-", name, ".csv")
+  write_table(table, arguments$folder, file)
+}

@@ -15,7 +15,8 @@ replicate_fit <- function(task) {
       fit <- fit_portfolio(portfolio)
       stopifnot(fit$converged)
       rbind(
-        error = unname(coef(fit)) - truth, covered = covers(confint(fit), truth),
+        error = unname(coef(fit)) - truth,
+        covered = covers(confint(fit, type = "observed"), truth),
         boundary = fit$status[["rho2"]] == "limit"
       )
     },

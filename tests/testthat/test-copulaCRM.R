@@ -61,7 +61,7 @@ test_that("under independence counts are those of glm(), glm.nb(), hurdle() and 
     freq ~ group + x + offset(log(years)), stats::poisson, policies, epsilon = 1e-14
   )
   agrees(plain, peer)
-  expect_equal(vcov(plain)[1:4, 1:4], vcov(peer), tolerance = 1e-5, ignore_attr = TRUE)
+  expect_equal(vcov(plain, "observed")[1:4, 1:4], vcov(peer), tolerance = 1e-5, ignore_attr = TRUE)
   agrees(
     ours(freq_family = "negbin"), MASS::glm.nb(freq ~ group + x + offset(log(years)), policies)
   )
@@ -120,7 +120,7 @@ test_that("standard errors are those of a numerical Hessian", {
     data <- likelihood_data(fit$portfolio, fit$spec)
     loglik <- function(b) core_likelihood(data, fit$spec, 1L)$evaluate(b)[1L]
     hessian <- numDeriv::hessian(loglik, coef(fit), method.args = list(d = 0.01, r = 2))
-    expect_equal(vcov(fit), solve(-hessian), tolerance = 1e-4, ignore_attr = TRUE)
+    expect_equal(vcov(fit, "observed"), solve(-hessian), tolerance = 1e-4, ignore_attr = TRUE)
   }
 })
 
@@ -144,7 +144,8 @@ test_that("fixed coefficients are held, and the others maximise the rest", {
     expect_equal(attr(logLik(held), "df"), 6)
     others <- names(coef(full)) != name
     expect_equal(
-      vcov(held)[others, others], solve(solve(vcov(full))[others, others]), tolerance = 1e-4
+      vcov(held, "observed")[others, others],
+      solve(solve(vcov(full, "observed"))[others, others]), tolerance = 1e-4
     )
     expect_all(is.na(vcov(held)[name, ]))
   }

@@ -16,7 +16,8 @@ test_that("the boundary rho2 = rho1^2 is reached and reported, with the other er
   expect_output(print(summary(fit)), "boundary rho2 = rho1^2", fixed = TRUE)
   along <- function(b) sum(crm_loglik(with_coefficients(fit, c(b, b[4]^2))))
   expect_equal(
-    vcov(fit)[1:4, 1:4], solve(-stats::optimHess(coef(fit)[1:4], along)), tolerance = 1e-4
+    vcov(fit, "observed")[1:4, 1:4], solve(-stats::optimHess(coef(fit)[1:4], along)),
+    tolerance = 1e-4
   )
 })
 

@@ -21,8 +21,8 @@ test_that("a fit recovers a mixture, with the covariance of the natural coeffici
     coef(fit), function(b) likelihood$evaluate(b)[1L], function(b) likelihood$evaluate(b)[-1L],
     control = list(ndeps = rep(1e-5, length(truth)))
   )
-  error <- sqrt(diag(vcov(fit)))
-  expect_small((solve(-hessian) - vcov(fit)) / outer(error, error), 1e-3)
+  error <- sqrt(diag(vcov(fit, "observed")))
+  expect_small((solve(-hessian) - vcov(fit, "observed")) / outer(error, error), 1e-3)
 })
 
 test_that("caps and truncation are honoured, from the start on", {
@@ -63,7 +63,8 @@ test_that("the weights are valid throughout the box, in draws, and beside fixed 
 
 test_that("a mixture's fit is tested, resampled, checked and saved like any other", {
   smaller <- update(fit, severity = ~1)
-  expect_close(anova(smaller, fit)[2L, 3L], 2 * (fit$loglik - smaller$loglik), 1e-10)
+  ratio <- anova(smaller, fit, type = "observed")[2L, "LRT"]
+  expect_close(ratio, 2 * (fit$loglik - smaller$loglik), 1e-10)
   expect_error(anova(update(fit, sev_family = "lognormal"), fit), class = "copulaCRM_not_nested")
   expect_close(confint(fit, "weight_2", method = "profile"), confint(fit, "weight_2"), 0.02)
   replicates <- crm_bootstrap(fit, 8, seed = 1)$replicates

@@ -59,7 +59,7 @@ for (name in names(reference_calls)) {
     expect_identical(names(which(fit$status != "fixed")), terms)
     expect_lt(abs(logLik(fit) - expected$loglik), 0.01)
     expect_small(abs(coef(fit)[terms] - expected$estimate) / expected$error, 0.02)
-    expect_close(sqrt(diag(vcov(fit)))[terms], expected$error, 0.02)
+    expect_close(sqrt(diag(vcov(fit, "observed")))[terms], expected$error, 0.02)
   })
 }
 

@@ -9,9 +9,6 @@ test_that("Wald intervals are symmetric on the unbounded scale, and stay in the 
   expect_all(ends[c("size", "shape", "rho2"), ] >= 0)
   expect_equal(rownames(confint(fit, 2:3)), names(coef(fit))[2:3])
   expect_error(confint(fit, "rho"), "Did you mean", class = "copulaCRM_bad_argument")
-  expect_error(
-    confint(fit, method = "profile", type = "sandwich"), class = "copulaCRM_bad_argument"
-  )
 })
 
 test_that("profile intervals end where the likelihood ratio reaches its cut-off", {
@@ -20,7 +17,7 @@ test_that("profile intervals end where the likelihood ratio reaches its cut-off"
     500, c(size = 2, shape = 0.8, rho1 = 0.3, rho2 = 0.4, df = 3), rate = 2
   )
   fit <- copulaCRM(freq ~ x, sev ~ x, policies, freq_family = "negbin", copula = "t")
-  ends <- confint(fit, method = "profile", level = 0.9)
+  ends <- confint(fit, method = "profile", level = 0.9, type = "observed")
   for (name in rownames(ends)) {
     held <- vapply(ends[name, ], function(end) {
       logLik(update(fit, fixed = stats::setNames(end, name)))
@@ -36,7 +33,8 @@ test_that("under independence they are those of glm()", {
   fit <- copulaCRM(freq ~ x, sev ~ 1, policies, copula = "independence")
   loadNamespace("MASS")
   peer <- suppressMessages(confint(stats::glm(freq ~ x, stats::poisson, policies)))
-  expect_equal(confint(fit, 1:2, method = "profile"), peer, tolerance = 1e-3, ignore_attr = TRUE)
+  ends <- confint(fit, 1:2, method = "profile", type = "observed")
+  expect_equal(ends, peer, tolerance = 1e-3, ignore_attr = TRUE)
 })
 
 test_that("a coefficient at its limit gets an interval that reaches the limit", {

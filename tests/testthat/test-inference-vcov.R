@@ -7,13 +7,15 @@ test_that("sandwich and clustered errors are those of numerical scores", {
   scores <- numDeriv::jacobian(
     function(b) crm_loglik(with_coefficients(fit, b)), coef(fit), method.args = list(r = 2)
   )
-  expected <- function(scores) vcov(fit) %*% crossprod(scores) %*% vcov(fit)
+  bread <- vcov(fit, "observed")
+  expected <- function(scores) bread %*% crossprod(scores) %*% bread
   expect_equal(vcov(fit, "sandwich"), expected(scores), tolerance = 1e-6)
   clustered <- expected(rowsum(scores, policies$firm)) * 30 / 29
   for (cluster in list(~firm, "firm", policies$firm, as.character(policies$firm))) {
     expect_equal(vcov(fit, cluster = cluster), clustered, tolerance = 1e-6)
   }
-  expect_output(print(summary(fit)), "Standard errors: observed information")
+  expect_output(print(summary(fit)), "Standard errors: robust to a wrong margin")
+  expect_output(print(summary(fit, "observed")), "Standard errors: observed information")
   expect_output(print(summary(fit, cluster = ~firm)), "clustered in 30 groups")
   expect_equal(coef(summary(fit, "sandwich"))[, "Std. Error"], sqrt(diag(vcov(fit, "sandwich"))))
   expect_error(vcov(fit, "cluster"), class = "copulaCRM_bad_argument")

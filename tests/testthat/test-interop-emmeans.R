@@ -14,7 +14,7 @@ test_that("under independence the means are those of glm()", {
     freq ~ zone + factor(band) + poly(age, 2) + offset(log(years)), poisson, policies, times
   )
   expect_equal(
-    means(fit, ~band, type = "response", weights = "proportional"),
+    means(fit, ~band, type = "response", weights = "proportional", vcov. = "observed"),
     means(counts, ~band, type = "response", weights = "proportional"),
     tolerance = 1e-4, ignore_attr = TRUE
   )

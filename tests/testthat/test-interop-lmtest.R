@@ -36,7 +36,7 @@ test_that("under independence both tests agree with those of glm()", {
     tolerance = 1e-5
   )
   expect_equal(
-    lmtest::waldtest(independent, "zone")$Chisq,
+    lmtest::waldtest(independent, "zone", vcov = vcov(independent, "observed"))$Chisq,
     lmtest::waldtest(peers[[1L]], peers[[2L]], test = "Chisq")$Chisq,
     tolerance = 1e-4
   )

@@ -186,7 +186,8 @@ test_that("under independence capped amounts agree with survreg()", {
     peer <- survival::survreg(survival::Surv(y, y < u) ~ group + x, claims, dist = family)
     expect_equal(coef(fit, "severity"), coef(peer), tolerance = 1e-6)
     expect_equal(coef(fit)[[6]], peer$scale^(if (family == "weibull") -1 else 1), tolerance = 1e-6)
-    expect_equal(vcov(fit)[2:5, 2:5], vcov(peer)[1:4, 1:4], tolerance = 1e-5, ignore_attr = TRUE)
+    observed <- vcov(fit, "observed")[2:5, 2:5]
+    expect_equal(observed, vcov(peer)[1:4, 1:4], tolerance = 1e-5, ignore_attr = TRUE)
     counts <- sum(stats::dpois(policies$freq, mean(policies$freq), log = TRUE))
     expect_equal(c(logLik(fit)), c(logLik(peer)) + counts)
   }

@@ -76,7 +76,7 @@ test_that("models saved in format 1 open whole", {
   source(test_path("fixtures", "use-models.R"), local = TRUE)
   saved <- readRDS(test_path("fixtures", "format-1.rds"))
   expect_equal(use_models(saved$models), saved$results, tolerance = 1e-4)
-  expect_output(lapply(saved$models, function(model) print(summary(model))), "rho1")
+  expect_output(suppressMessages(lapply(saved$models, function(x) print(summary(x)))), "rho1")
 })
 
 test_that("a newer format is refused", {

@@ -19,7 +19,8 @@ test_that("under independence, predictions and errors are glm()'s", {
   frequency <- predict(counts, few, type = "response", se.fit = TRUE)
   severity <- predict(amounts, few, type = "response")
   expect_close(
-    unlist(predict(independent, few, "frequency", se.fit = TRUE)), unlist(frequency[1:2]), 1e-4
+    unlist(predict(independent, few, "frequency", se.fit = TRUE, vcov = "observed")),
+    unlist(frequency[1:2]), 1e-4
   )
   expect_close(predict(independent, few, "severity"), severity, 1e-4)
   expect_close(predict(independent, few, "probability"), -expm1(-frequency$fit), 1e-4)

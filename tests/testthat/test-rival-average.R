@@ -21,13 +21,14 @@ fit_average <- function(model, data = book, ...) {
 
 expect_maximum <- function(fit, loglik) {
   estimate <- unname(coef(fit))
-  error <- sqrt(diag(vcov(fit)))
+  error <- sqrt(diag(vcov(fit, "observed")))
   testthat::expect_equal(c(logLik(fit)), loglik(estimate))
   testthat::expect_equal(attr(logLik(fit), "df"), length(estimate))
   in_errors <- function(u) loglik(estimate + error * u)
   expect_small(numDeriv::grad(in_errors, 0 * estimate), 1e-3)
   curvature <- numDeriv::hessian(in_errors, 0 * estimate, method.args = list(eps = 0.1, r = 2))
-  testthat::expect_equal(unname(stats::cov2cor(vcov(fit))), solve(-curvature), tolerance = 1e-3)
+  correlations <- unname(stats::cov2cor(vcov(fit, "observed")))
+  testthat::expect_equal(correlations, solve(-curvature), tolerance = 1e-3)
 }
 
 test_that("the two-step model is two GLMs", {

@@ -37,13 +37,13 @@ test_that("with exposure and weights it maximises mgcv's density, whose curvatur
     sum(book$w * (density - (book$total > 0) * log(book$e)))
   }
   estimate <- unname(coef(fit))
-  error <- sqrt(diag(vcov(fit)))
+  error <- sqrt(diag(vcov(fit, "observed")))
   expect_equal(c(logLik(fit)), loglik(estimate))
   expect_small(numDeriv::grad(loglik, estimate) * error, 1e-3)
   curvature <- numDeriv::hessian(loglik, estimate, method.args = list(d = 0.01, r = 2))
-  expect_small(abs(vcov(fit) - solve(-curvature)) / outer(error, error), 1e-4)
+  expect_small(abs(vcov(fit, "observed") - solve(-curvature)) / outer(error, error), 1e-4)
   expect_equal(nobs(fit), sum(book$w))
-  expect_equal(confint(fit)[, 2], coef(fit) + stats::qnorm(0.975) * error)
+  expect_equal(confint(fit, type = "observed")[, 2], coef(fit) + stats::qnorm(0.975) * error)
 })
 
 test_that("a fixed power gives glm()'s coefficients", {
