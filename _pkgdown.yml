@@ -34,6 +34,7 @@ reference:
       - crm_test_dependence
       - crm_bootstrap
       - crm_compare
+      - crm_validate
       - crm_loglik
       - residuals.crm_model
       - plot.copulaCRM

@@ -97,13 +97,18 @@ model_grid <- function(spec, choices) {
   lapply(seq_len(nrow(places)), function(i) Map(`[[`, choices, places[i, ]))
 }
 
-read_holdout <- function(fit, data, claims, by) {
-  blueprint <- fit$blueprint
+# The model's weights as a column argument, if other `data` have the columns for them.
+carried_weights <- function(blueprint, data) {
   weights <- blueprint$columns$weights
   has_weights <- is.language(weights) &&
     all(input_names(list(weights), blueprint$env) %in% names(data))
+  if (has_weights) list(weights = weights) else list()
+}
+
+read_holdout <- function(fit, data, claims, by) {
+  blueprint <- fit$blueprint
   portfolio <- score_portfolio(
-    blueprint, data, claims, by, if (has_weights) list(weights = weights) else list(),
+    blueprint, data, claims, by, carried_weights(blueprint, data),
     blueprint$env, fit$portfolio$mismatch, fit$spec$zeros == "truncated"
   )
   if (length(portfolio$count) == 0L) {

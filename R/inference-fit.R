@@ -28,6 +28,7 @@ fit_problem <- function(problem, call = quote(copulaCRM())) {
     converged = estimates$converged, evaluations = optimum$evaluations, control = control,
     max_count = problem$claims,
     totals = problem_totals(problem), dropped = portfolio$dropped, na.action = portfolio$na_action,
+    largest_claim = max(portfolio$amounts, 0, na.rm = TRUE),
     portfolio = if (!control$lean) portfolio, mixtures = problem$mixtures,
     notes = c(mixture_note(problem), report_fit(problem, optimum, estimates))
   )

@@ -17,7 +17,8 @@ plot.crm_effect <- function(x, ...) {
   graphics::par(cex = 0.8)
   # Labels shrink to fit the rows, and take a third of the width at most.
   size <- graphics::par("din")
-  cex <- max(min(1, (size[2L] / graphics::par("csi") - 9) / nrow(x)), 0.4)
+  lines <- size[2L] / graphics::par("csi") - effect_margin_lines
+  cex <- max(min(1, lines / nrow(x)), smallest_label)
   width <- min(max(graphics::strwidth(labels, "inches", cex = cex)), size[1L] / 3)
   graphics::par(oma = c(2, width / graphics::par("csi") + 1, 2, 0))
   for (name in effect_figures) {
@@ -38,6 +39,9 @@ plot.crm_effect <- function(x, ...) {
   )
   invisible(x)
 }
+
+effect_margin_lines <- 9 # Lines of text that the titles, the axis and the legend take.
+smallest_label <- 0.4 # As a share of the usual size. Smaller text cannot be read.
 
 # One measure: both values of each group, with the change in the right margin.
 draw_effect <- function(x, name, cex, given) {

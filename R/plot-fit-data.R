@@ -15,12 +15,16 @@ fit_view <- function(fit, max_count, limit) {
   view
 }
 
+# By default the counts have their own bars as far as this share of the policies with claims
+# reaches, and no further than this count.
+count_bar_share <- 0.999
+last_count_bar <- 20L
+
 rootogram_data <- function(view) {
   count <- view$portfolio$count
   by_count <- core_group_sums(view$weights, count + 1L, max(count) + 1L)
-  # Up to the count that all but a thousandth of the policies with claims stay within.
-  bulk <- which.max(cumsum(by_count[-1L]) >= 0.999 * sum(by_count[-1L]))
-  last <- view$max_count %||% min(bulk + 1L, 20L)
+  bulk <- which.max(cumsum(by_count[-1L]) >= count_bar_share * sum(by_count[-1L]))
+  last <- view$max_count %||% min(bulk + 1L, last_count_bar)
   fitted <- expected_policies(view, last - 1L)
   data <- data.frame(
     count = 0:last,
@@ -74,26 +78,10 @@ truncated_counts <- function(view, rows, with_claims, most) {
   drop(probability %*% sample$weight)
 }
 
-# At most `most` `rows`, with a `weight` each, whose weighted sum of a quantity estimates that of
-# all. The quantity depends on the `keys` alone and is roughly in proportion to `size`. Rows are
-# taken at equal steps of weight times size, in the order of the keys, unless few enough are
-# distinct.
-systematic_sample <- function(keys, weight, size, most) {
-  alike <- group_rows(keys, length(weight))
-  size <- rep_len(size, length(weight))[alike$first]
-  weight <- core_group_sums(weight, alike$index, length(alike$first))
-  if (length(weight) <= most) {
-    return(list(rows = alike$first, weight = weight))
-  }
-  sorted <- do.call(order, lapply(keys, `[`, alike$first))
-  reach <- cumsum((weight * size)[sorted])
-  step <- reach[length(reach)] / most
-  taken <- rle(sorted[findInterval(step * (seq_len(most) - 0.5), reach) + 1L])
-  list(rows = alike$first[taken$values], weight = taken$lengths * step / size[taken$values])
-}
-
-# The share of the total weight that lies below the middle of each.
-mid_shares <- function(weight) (cumsum(weight) - weight / 2) / sum(weight)
+# The QQ plot keeps this many points at each end, and between them this many to a unit of the
+# normal quantile.
+qq_extremes <- 100L
+qq_density <- 80
 
 qq_data <- function(view) {
   sorted <- order(view$residuals, na.last = NA)
@@ -102,7 +90,8 @@ qq_data <- function(view) {
   theoretical <- stats::qnorm(share)
   n <- length(sorted)
   place <- seq_len(n)
-  kept <- which(place <= 100L | place > n - 100L | !duplicated(round(theoretical * 80)))
+  extreme <- place <= qq_extremes | place > n - qq_extremes
+  kept <- which(extreme | !duplicated(round(theoretical * qq_density)))
   # An order statistic of uniforms has a beta distribution. Unequal weights leave fewer claims'
   # worth.
   worth <- sum(weight)^2 / sum(weight^2)
@@ -148,16 +137,20 @@ means_data <- function(view) {
   structure(data, limit = limit)
 }
 
+mean_limit_quantile <- 0.99 # Of the amounts: their limit where they have no mean.
+
 mean_limit <- function(fits, portfolio, known) {
   capped <- all(is.finite(portfolio$censored_at %||% Inf))
   if (capped || min(vapply(fits, tail_index, 0)) > 1) {
     return(Inf)
   }
-  stats::quantile(portfolio$amounts[known], 0.99, names = FALSE)
+  stats::quantile(portfolio$amounts[known], mean_limit_quantile, names = FALSE)
 }
 
-# The bin of each count. By default a bin closes once it has 20 policies, from 5 on it spans half as
-# many counts as lie below it, and a small last one joins its neighbour.
+bin_policies <- 20 # A bin of counts closes once it has this many policies.
+first_wide_bin <- 5L # From this count on, a bin spans at least half as many counts as lie below it.
+
+# The bin of each count. By default a last bin that is under half full joins its neighbour.
 count_bins <- function(count, weight, max_count) {
   if (!is.null(max_count)) {
     return(pmin(count, max_count))
@@ -165,9 +158,9 @@ count_bins <- function(count, weight, max_count) {
   beyond <- rev(cumsum(rev(core_group_sums(weight, count, max(count)))))
   starts <- from <- min(count)
   repeat {
-    widest <- from + if (from < 5L) 1L else from %/% 2L
-    from <- max(widest, match(TRUE, beyond <= beyond[from] - 20))
-    if (is.na(from) || from > length(beyond) || beyond[from] < 10) break
+    widest <- from + if (from < first_wide_bin) 1L else from %/% 2L
+    from <- max(widest, match(TRUE, beyond <= beyond[from] - bin_policies))
+    if (is.na(from) || from > length(beyond) || beyond[from] < bin_policies / 2) break
     starts <- c(starts, from)
   }
   findInterval(count, starts)
@@ -202,6 +195,8 @@ expected_amount <- function(fit, policies, weight, limit) {
   sum(sample$weight * means) / sum(weight)
 }
 
+tail_data <- function(view) tail_table(new_case(view$fit, view$portfolio, conf_level = 0.95))
+
 pairs_data <- function(view) {
   portfolio <- view$portfolio
   margins <- with_spec(view$fit, independent_spec(view$fit$spec))
@@ -211,7 +206,7 @@ pairs_data <- function(view) {
   weight <- view$weights[owner]
   correlation <- function(x) {
     usable <- is.finite(x[first] + x[first + 1L])
-    if (sum(usable) < 3L) {
+    if (sum(usable) < 3L) { # Two points always lie on a line.
       return(NA_real_)
     }
     pairs <- cbind(x[first], x[first + 1L])[usable, ]

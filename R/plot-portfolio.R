@@ -1,7 +1,10 @@
 #' Plot a portfolio's total loss
 #'
-#' Draws the distribution of the total, with lines at its mean, VaR and TVaR. A line that lies far
-#' beyond the VaR, as under a very heavy tail, appears in the legend only.
+#' Draws the distribution of a portfolio's total loss, with lines at its mean, its value at risk
+#' (VaR) and its tail value at risk (TVaR), which [crm_risk()] defines. The distance from the mean
+#' to the VaR is the capital needed, beyond the pure premium, to pay the claims with probability
+#' `level`. A line that lies far beyond the VaR, as under a very heavy tail, appears in the legend
+#' only.
 #'
 #' @param x A [crm_portfolio()].
 #' @param type A string. `"density"` draws the probability of equal bands of the total, per unit of
@@ -19,7 +22,7 @@
 plot.crm_portfolio <- function(x, type = "density", level = 0.995, ...) {
   check_choice(type, c("density", "tail"))
   check_number(level, 0, 1, open = TRUE)
-  risk <- portfolio_risk(x, c(level, 0.5, 0.999))
+  risk <- portfolio_risk(x, c(level, 0.5, far_level))
   marks <- c(x$mean, risk$VaR[1L], risk$TVaR[1L])
   names(marks) <- c("Mean", paste(c("VaR", "TVaR"), format_level(level)))
   bands <- loss_bands(x, plotted_range(marks, risk$VaR[2L], risk$VaR[3L], type))
@@ -35,22 +38,30 @@ plot.crm_portfolio <- function(x, type = "density", level = 0.995, ...) {
   invisible(bands)
 }
 
-# In units of the distance from the median to the VaR, the plot runs from 1.3 below the median to
-# 0.3 beyond the VaR. A total is skewed to the right, so that shows all of its lower tail.
+far_level <- 0.999 # The plot of the tail reaches at least the VaR at this level.
+least_noted_no_loss <- 5e-4 # A smaller probability of no loss is 0 to three decimals.
+least_drawn_tail <- 1e-12 # Smaller probabilities are rounding errors.
+
+# How far the plot runs below the median and beyond the VaR, in units of the distance between them.
+# A total is skewed to the right, so that shows all of its lower tail.
+loss_margins <- c(below = 1.3, beyond = 0.3)
+
 plotted_range <- function(marks, median, far, type) {
   reach <- if (type == "tail") max(far, marks[2L]) else marks[2L]
   if (reach <= median) reach <- max(far, marks[is.finite(marks)])
   spread <- if (reach > median) reach - median else if (reach > 0) reach else 1
   shown <- marks[marks <= reach + spread]
-  lower <- max(min(median - 1.3 * spread, shown), 0)
-  c(lower, max(reach, shown) + 0.3 * spread)
+  lower <- max(min(median - loss_margins[["below"]] * spread, shown), 0)
+  c(lower, max(reach, shown) + loss_margins[["beyond"]] * spread)
 }
 
+loss_band_counts <- c(exact = 160L, simulation = 60L) # Wider bands hide the noise of draws.
+visible_error <- 1e-3 # The eye cannot see a smaller relative error.
+
 loss_bands <- function(portfolio, range) {
-  # Wider bands hide the noise of draws, and the eye cannot see an error of 1e-3.
-  bands <- if (portfolio$method == "exact") 160L else 60L
+  bands <- loss_band_counts[[portfolio$method]]
   ends <- seq(range[1L], range[2L], length.out = bands + 1L)
-  portfolio$settings$tolerance <- max(portfolio$settings$tolerance, 1e-3)
+  portfolio$settings$tolerance <- max(portfolio$settings$tolerance, visible_error)
   above <- exceedance(portfolio, ends)$value
   structure(
     data.frame(
@@ -73,9 +84,10 @@ loss_panel <- function(bands, y, given, note, ...) {
 draw_loss_density <- function(bands, given) {
   top <- max(bands$density)
   no_loss <- attr(bands, "no_loss")
+  note <- paste("Probability of no loss:", signif(no_loss, 3L))
   loss_panel(
     bands, c(0, if (top > 0) 1.05 * top else 1), given,
-    if (no_loss >= 5e-4) paste("Probability of no loss:", signif(no_loss, 3L)) else "",
+    if (no_loss >= least_noted_no_loss) note else "",
     ylab = "Density", yaxs = "i", main = "Distribution of the total loss"
   )
   edges <- as.vector(rbind(bands$lower, bands$upper))
@@ -86,7 +98,7 @@ draw_loss_density <- function(bands, given) {
 }
 
 draw_loss_tail <- function(bands, level, given) {
-  shown <- bands[bands$exceedance > 1e-12, ]
+  shown <- bands[bands$exceedance > least_drawn_tail, ]
   loss_panel(
     bands, c(shown$exceedance, (1 - level) / 2, 1), given, "",
     log = "y", ylab = "Probability of a larger total", main = "Tail of the total loss"

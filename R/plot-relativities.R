@@ -29,8 +29,6 @@ plot.crm_relativities <- function(x, variables = unique(x$variable), ...) {
   invisible(x[x$variable %in% variables, ])
 }
 
-panels_a_page <- 6L
-
 rating_symbols <- c(frequency = 17L, severity = 15L, premium = 19L)
 
 rating_colours <- function() c(unname(diagnostic_colours[c("fitted", "other")]), "black")
@@ -38,26 +36,22 @@ rating_colours <- function() c(unname(diagnostic_colours[c("fitted", "other")]),
 # One variable: the relativities on a log scale, above bars for the exposure.
 draw_relativities <- function(rows, given) {
   at <- seq_len(nrow(rows))
-  width <- max(graphics::strwidth(rows$level, "inches")) / graphics::par("csi")
-  upright <- nrow(rows) * (width + 0.5) > graphics::par("fin")[1L] / graphics::par("csi") - 4.6
-  graphics::par(mar = c(if (upright) min(width, 7) + 1.2 else 2, 3.9, 2, 0.7))
+  labels <- level_layout(rows$level, side_lines = 3.9 + 0.7)
+  graphics::par(mar = c(labels$lines, 3.9, 2, 0.7))
   settings <- list(
     x = c(0.5, nrow(rows) + 0.5), y = rating_range(rows), type = "n", log = "y", xaxt = "n",
     yaxt = "n", xaxs = "i", xlab = "", ylab = "Relativity", main = rows$variable[1L]
   )
   do.call(graphics::plot.default, utils::modifyList(settings, given), quote = TRUE)
-  graphics::axis(1L, at, rows$level, las = if (upright) 2L else 1L, gap.axis = -0.25)
+  graphics::axis(1L, at, rows$level, las = labels$las, gap.axis = -0.25)
   ticks <- graphics::axTicks(2L)
   graphics::axis(2L, ticks, vapply(ticks, format, "", scientific = 2L), las = 1L)
+  draw_exposure(rows$exposure)
   height <- function(share) graphics::grconvertY(share, "npc")
-  graphics::rect(
-    at - 0.4, height(0), at + 0.4, height(0.2 * rows$exposure / max(rows$exposure, 1e-300)),
-    col = diagnostic_colours[["shade"]], border = NA
-  )
   graphics::abline(h = 1, col = "grey60", lty = 2L)
   for (i in seq_along(rating_types)) {
     name <- names(rating_types)[i]
-    place <- at + (i - 2L) * 0.2
+    place <- at + (i - 2L) * 0.2 # The three types stand side by side, within the bar.
     ends <- lapply(rows[paste0(name, c("_lower", "_upper"))], function(end) {
       pmin(pmax(end, height(0)), height(1))
     })
@@ -67,13 +61,16 @@ draw_relativities <- function(rows, given) {
   graphics::box()
 }
 
-# Leaves room for the bars. A level with next to no claims is let run off the panel.
+# An interval whose ends differ by more than this factor is that of a level with next to no claims.
+widest_shown_interval <- 1e4
+
+# Spans at least 5% each way, leaves room for the bars, and lets such a level run off the panel.
 rating_range <- function(rows) {
   logs <- function(suffix) log(unlist(rows[paste0(names(rating_types), suffix)]))
-  informed <- !(logs("_upper") - logs("_lower") > log(1e4)) %in% TRUE
+  informed <- !(logs("_upper") - logs("_lower") > log(widest_shown_interval)) %in% TRUE
   estimates <- range(-0.05, 0.05, logs("")[informed], finite = TRUE)
   ends <- range(estimates, logs("_lower")[informed], logs("_upper")[informed], finite = TRUE)
-  exp(ends - c(0.28 * diff(ends), 0))
+  exp(ends - c(exposure_room * diff(ends), 0))
 }
 
 draw_rating_legend <- function() {

@@ -56,7 +56,7 @@ crm_effect <- function(object, newdata = NULL, by = NULL, level = 0.995, basis =
   table <- as_table(model_design(object, newdata)$table, "newdata")
   check_has_rows(table, "newdata")
   grouped <- list(
-    table = table, cover = resolve_cover(cover, nrow(table)),
+    table = table, cover = quoted_cover(object, cover, nrow(table)),
     weights = rep_len((if (is.null(newdata)) object$portfolio$weights) %||% 1, nrow(table))
   )
   groups <- if (is.null(by)) default_groups(object, table) else given_groups(by, table)
@@ -151,7 +151,11 @@ group_total_risk <- function(model, grouped, level, settings) {
       model, take_rows(grouped$table, rows),
       cover = cover_rows(grouped$cover, rows), weights = grouped$weights[rows]
     )
-    crm_risk(do.call(crm_portfolio, c(arguments, settings)), level = level)
+    total <- suppressMessages(
+      do.call(crm_portfolio, c(arguments, settings)),
+      classes = "copulaCRM_beyond_claims" # crm_effect() has said so, once.
+    )
+    crm_risk(total, level = level)
   })
   risk <- do.call(rbind, risks)
   c(risk[effect_measures], list(simulated = risk$method == "simulation"))

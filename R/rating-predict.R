@@ -52,7 +52,7 @@ predict.crm_model <- function(object, newdata = NULL, type = "response",
   check_choice(type, names(predictions))
   check_flag(se.fit)
   design <- model_design(object, newdata)
-  cover <- check_predicted_cover(resolve_cover(cover, design$n), type, se.fit)
+  cover <- check_predicted_cover(quoted_cover(object, cover, design$n), type, se.fit)
   # A Tweedie model's premium is a GLM's, and only that has a standard error.
   is_glm <- inherits(object, "crm_tweedie") && type == "response" && is.null(cover) &&
     is_error_type(vcov)

@@ -56,7 +56,7 @@
 crm_relativities <- function(object, newdata = NULL, level = 0.95, base = NULL, at = NULL,
                              cover = NULL, vcov = NULL) {
   check_number(level, 0, 1, open = TRUE)
-  cover <- check_predicted_cover(resolve_cover(cover, 1L), "severity", FALSE)
+  cover <- check_predicted_cover(quoted_cover(object, cover, 1L), "severity", FALSE)
   if (has_errors(object) && is.null(vcov)) vcov <- check_error_type(object, NULL)
   type <- if (is_error_type(vcov)) vcov
   if (!is.null(vcov)) vcov <- check_covariance(vcov, object)

@@ -23,6 +23,11 @@
 #' @section Terms that differ by policy:
 #' Each numeric term is one number, or a vector with a number for each row of the data that the
 #' cover is used with.
+#' @section Layers beyond the data:
+#' No claim supports the price of a layer that starts at or above the largest claim of a fit, or
+#' whose upper end is finite and above it. That price rests on the tail of the family alone, and
+#' families that fit equally well can differ there many times over. Each call that prices such a
+#' layer says so once, in a message of class `copulaCRM_beyond_claims`.
 #' @return A list of the terms, of class `crm_cover`.
 #' @examples
 #' crm_cover(deductible = 500, limit = 20000)

@@ -100,7 +100,7 @@ crm_risk.crm_model <- function(object, newdata = NULL, level = 0.995, method = "
     "Give fewer levels, or fewer policies at a time."
   )
   parameters <- policy_parameters(object, design)
-  risk <- policy_risk(object, parameters, level, resolve_cover(cover, design$n), settings)
+  risk <- policy_risk(object, parameters, level, quoted_cover(object, cover, design$n), settings)
   risk_frame(risk, level, object, newdata)
 }
 

@@ -47,7 +47,7 @@
 crm_moments <- function(object, newdata = NULL, cover = NULL) {
   design <- model_design(object, newdata)
   parameters <- policy_parameters(object, design)
-  cover <- resolve_cover(cover, design$n)
+  cover <- quoted_cover(object, cover, design$n)
   moments <- if (has_aggregate_terms(cover)) {
     unknown <- rep(NA_real_, design$n)
     c(

@@ -63,7 +63,7 @@ crm_portfolio <- function(object, newdata = NULL, method = "auto", cover = NULL,
     if (is.null(newdata)) object$portfolio$weights
   if (!is.null(weights)) check_number(weights, 0, scalar = FALSE)
   parameters <- policy_parameters(object, design)
-  cover <- resolve_cover(cover, design$n)
+  cover <- quoted_cover(object, cover, design$n)
   book <- distinct_policies(design, cover, segment$code, weights)
   errors <- check_uncertainty(uncertainty, object)
   if (identical(errors, "robust")) object$robust <- fit_covariances(object, errors)

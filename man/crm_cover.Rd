@@ -58,6 +58,14 @@ Each numeric term is one number, or a vector with a number for each row of the d
 cover is used with.
 }
 
+\section{Layers beyond the data}{
+
+No claim supports the price of a layer that starts at or above the largest claim of a fit, or
+whose upper end is finite and above it. That price rests on the tail of the family alone, and
+families that fit equally well can differ there many times over. Each call that prices such a
+layer says so once, in a message of class \code{copulaCRM_beyond_claims}.
+}
+
 \examples{
 crm_cover(deductible = 500, limit = 20000)
 crm_cover(aggregate_deductible = 10000, share = 0.8, side = "retained")

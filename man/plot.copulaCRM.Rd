@@ -6,7 +6,7 @@
 \usage{
 \method{plot}{copulaCRM}(
   x,
-  which = c("rootogram", "qq", "means", "pairs"),
+  which = c("rootogram", "qq", "means", "pairs", "tail"),
   max_count = NULL,
   limit = NULL,
   seed = NULL,
@@ -40,17 +40,20 @@ Invisibly, a named list with a data frame for each plot:
 \code{std_error}, \code{fitted} and \code{independent}. The attribute \code{"limit"} is the limit used.
 \item \code{pairs}: the \code{policy}'s row, the scores \code{first} and \code{second}, and the \code{weight}, for every pair.
 The attribute \code{"correlation"} has the two correlations.
+\item \code{tail}: the \code{amount}, the \code{actual} number of claims above it, the band's \code{lower} and \code{upper},
+and the \code{expected} number.
 }
 }
 \description{
-Four views of how well a fit describes its data, one for each part of the model.
+Five views of how well a fit describes its data: its counts, its amounts and their tail, and the
+two kinds of dependence. \code{\link[=crm_validate]{crm_validate()}} checks its prices.
 }
 \details{
 \enumerate{
-\item \code{"rootogram"}: the number of policies with each count hangs from the fitted number, on a
-square-root scale. Bars should end near zero, within the dotted lines at about two standard
-errors. Once a fitted number passes 10,000, only the gaps between the bars and zero are drawn.
-The last bar holds all higher counts.
+\item \code{"rootogram"}: bars for the number of policies with each count, on a logarithmic scale, with
+the fitted numbers as a line. Above each bar is how many more (+) or fewer (-) policies there
+are than fitted, in bold colour where the gap passes about two standard errors. Too many at
+the high counts call for \code{freq_family = "negbin"}. The last bar holds all higher counts.
 \item \code{"qq"}: the amounts' quantile \link[=residuals.crm_model]{residuals} against normal quantiles,
 with a pointwise 95\% band. Points above the line on the right mean that the fitted tail is too
 light.
@@ -58,9 +61,13 @@ light.
 the fit expects of the same policies given their counts, and what the same margins fitted
 under independence expect. It shows \code{rho1}. Rare counts are pooled.
 \item \code{"pairs"}: the normal scores of neighbouring claims of one policy, under the fitted margin,
-with the mean of the later by tenths of the earlier. It shows \code{rho2}. The title gives their
-correlation and that of their quantile residuals, which is near 0 if the copula accounts for
-it.
+with a line for the mean of the later by tenths of the earlier. A normal score is 0 for a
+median claim of that policy, and 2.33 for one at its 99\% quantile. A rising line means that
+large claims come together, which is \code{rho2}. The title gives the correlation of the scores and
+that of their quantile residuals, which is near 0 if the copula accounts for it.
+\item \code{"tail"}: the number of claims above each amount of money, with a pointwise 95\% band, and the
+number that the fit expects. Both scales are logarithmic. Where the fitted line runs below the
+band, the fit charges too little for a layer at that amount.
 }
 
 Weights count repeated policies. With \code{censored_at} or \code{truncated_at}, both sides of each
@@ -71,7 +78,7 @@ To stay quick and legible, the QQ plot thins its centre to about 500 points and 
 most extreme on each side, and more than 2,000 pairs are shown as shaded cells. Where a point of
 \code{"means"} has more than 200 distinct policies (40 under truncation), its fitted value comes from
 a systematic sample of that many, as does a rootogram of more than 1,000 distinct truncated
-policies.
+policies and a tail of more than 500 distinct policies.
 }
 \examples{
 fit <- copulaCRM(freq ~ class, sev ~ class, massachusetts_portfolio(50000, seed = 1)) # synthetic

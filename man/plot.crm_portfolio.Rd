@@ -22,8 +22,11 @@ Invisibly, a data frame with a row for each band: its \code{lower} and \code{upp
 \code{density}, and the \code{exceedance} probability of its upper end.
 }
 \description{
-Draws the distribution of the total, with lines at its mean, VaR and TVaR. A line that lies far
-beyond the VaR, as under a very heavy tail, appears in the legend only.
+Draws the distribution of a portfolio's total loss, with lines at its mean, its value at risk
+(VaR) and its tail value at risk (TVaR), which \code{\link[=crm_risk]{crm_risk()}} defines. The distance from the mean to
+the VaR is the capital needed, beyond the pure premium, to pay the claims with probability
+\code{level}. A line that lies far beyond the VaR, as under a very heavy tail, appears in the legend
+only.
 }
 \examples{
 book <- crm_portfolio(massachusetts_model(), weights = 20)

@@ -3,7 +3,7 @@
 # The prefixes of the files in R. The last is copulaCRM() itself, which puts the stages together.
 r_stages <- c(
   "utils", "spec", "data", "design", "likelihood", "fit", "model", "risk", "inference", "rating",
-  "rival", "plot", "interop", "massachusetts", "copulaCRM"
+  "rival", "validate", "plot", "interop", "massachusetts", "copulaCRM"
 )
 
 # The folders of src/core. Its own headers, model.h and cover.h, count as ".".

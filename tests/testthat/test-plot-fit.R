@@ -148,7 +148,7 @@ test_that("fits with few, unknown or least possible amounts still plot", {
 })
 
 test_that("bad requests are refused", {
-  for (bad in list(list("QQ"), list(5), list(character()), list(max_count = 0), list(limit = 0))) {
+  for (bad in list(list("QQ"), list(6), list(character()), list(max_count = 0), list(limit = 0))) {
     expect_error(do.call(plotted, c(list(fit), bad)), class = "copulaCRM_bad_argument")
   }
   fit$portfolio <- NULL

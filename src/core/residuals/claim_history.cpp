@@ -7,10 +7,19 @@
 namespace crm {
 namespace {
 
+// The widths of the integrals' first panels, over a normal score and over a stretched one. They
+// are about the spread of the integrand, and set the speed but not the accuracy.
+constexpr double kNormalPanel = 3;
+constexpr double kStretchedPanel = 2;
+// Across a narrower step of the count the integrand is as good as straight, so its middle serves.
+constexpr double kNarrowStep = 1e-6;
+// The stretched score (a t score of 10) beyond which an amount gives the integrand further peaks.
+constexpr double kExtremeAmount = 3;
+
 // The stretched score of (t - mean) / sd, where the mean and sd are in units of exp(shift).
 double standardised(double stretched, double shift, double mean, double sd) {
-  if (std::abs(stretched) - shift >
-      kLargestStretched) {  // The mean is nothing, and asinh is a logarithm.
+  // So far out the mean is nothing, and asinh is a logarithm.
+  if (std::abs(stretched) - shift > kLargestStretched) {
     return stretched - std::copysign(1.0, stretched) * (shift + std::log(sd));
   }
   return std::asinh((shifted_sinh(stretched, shift).value - mean) / sd);
@@ -46,7 +55,7 @@ double gaussian_score(const ScorePair& pair) {
   const double per_sd = 1 / std::sqrt((1 - r) * (1 + r));
   return score_given_step(
       normal_log_density, [&](double x) { return (pair.amount - r * x) * per_sd; },
-      {pair.lower, pair.upper, r * pair.amount, 3, {}},
+      {pair.lower, pair.upper, r * pair.amount, kNormalPanel, {}},
       normal_interval(pair.lower, pair.upper).log_probability);
 }
 
@@ -62,16 +71,15 @@ double student_score(const LatentScale& scale, std::size_t earlier, const ScoreP
     return scale.conditional_normal(standardised(pair.amount, shift, r * t, sd), earlier + 1).value;
   };
   // An extreme earlier amount can squeeze the count's step below the spacing of doubles.
-  if (pair.upper - pair.lower < 1e-6) return given((pair.lower + pair.upper) / 2);
+  if (pair.upper - pair.lower < kNarrowStep) return given((pair.lower + pair.upper) / 2);
   const Student count(df);
   const auto log_density = [&](double x) {
     const double log_cosh = std::abs(x) - kLogTwo + std::log1p(std::exp(-2 * std::abs(x)));
     return count.log_density(x).value + log_cosh;
   };
-  // An amount beyond a stretched score of 3 is explained by an ordinary count, or by one as extreme
-  // in either direction.
-  Span span{pair.lower, pair.upper, 0, 2, {}};
-  if (std::abs(pair.amount) > 3) span.anchors = {-pair.amount, pair.amount};
+  // An extreme amount is explained by an ordinary count, or by one as extreme in either direction.
+  Span span{pair.lower, pair.upper, 0, kStretchedPanel, {}};
+  if (std::abs(pair.amount) > kExtremeAmount) span.anchors = {-pair.amount, pair.amount};
   const NormalInterval step = normal_interval(count.normal_from_stretched(pair.lower).value,
                                               count.normal_from_stretched(pair.upper).value);
   return score_given_step(log_density, given, span, step.log_probability);

@@ -7,6 +7,14 @@ namespace {
 
 // The terms are right to about 1e-9, so a tail below exp(-9) is not taken as one minus the other.
 constexpr double kLogSmallTail = -9;
+// A sum over counts ends once the rest is this share of it, which moves a normal score by less.
+constexpr double kNegligibleRest = 1e-6;
+// Or after this many terms, which bounds the time for a count whose tail barely falls.
+constexpr int kMostTerms = 100000;
+// The widths of the integrals' first panels, in normal scores. They set the speed but not the
+// accuracy. A tail falls away quickly, and a mean spreads over the whole distribution.
+constexpr double kTailPanel = 2;
+constexpr double kMeanPanel = 4;
 
 bool leaves_small_tail(double log_probability) {
   return log_probability > -std::exp(kLogSmallTail);
@@ -34,16 +42,15 @@ double RecordedCount::log_recorded(int count) const {
       [&](const Term& term) { add_recorded(scale_, {}, above, count, truncation_, term); });
 }
 
-// Sums until the terms fall, and the rest, taken as a geometric series, is a millionth of the sum.
+// Sums until the terms fall, and the rest, taken as a geometric series, is negligible.
 double RecordedCount::log_above(int count) const {
-  constexpr int kMostTerms = 100000;
   double last = log_given_any(count + 1);
   double sum = last;
   for (int i = 2; i < kMostTerms && last > -kInfinity; ++i) {
     const double term = log_given_any(count + i);
     sum = log_add(sum, term).value;
     const double rest = term < last ? 2 * term - last - log1m_exp(term - last) : kInfinity;
-    if (rest < sum + std::log(1e-6)) return log_add(sum, rest).value;
+    if (rest < sum + std::log(kNegligibleRest)) return log_add(sum, rest).value;
     last = term;
   }
   return sum;
@@ -87,7 +94,7 @@ double RecordedAmount::score(double amount) const {
   const double log_upper = log_survival(amount) - log_given;
   if (!leaves_small_tail(log_upper)) return normal_score({log_upper, true}).value;
   const double log_lower = log_integral_over(pointwise([&](double z) { return log_density(z); }),
-                                             {policy_.truncation, amount, amount, 2, {}});
+                                             {policy_.truncation, amount, amount, kTailPanel, {}});
   return normal_score({log_lower - log_given, false}).value;
 }
 
@@ -103,7 +110,8 @@ double RecordedAmount::mean(const AmountFamily& family, double log_location) con
     }
   };
   const double centre = std::isfinite(policy_.truncation) ? policy_.truncation : 0;
-  Dual log_sum = log_integral_over(log_integrand, {policy_.truncation, policy_.cap, centre, 4, {}});
+  Dual log_sum =
+      log_integral_over(log_integrand, {policy_.truncation, policy_.cap, centre, kMeanPanel, {}});
   if (policy_.cap < kInfinity) {
     const double cap = std::max(policy_.cap, policy_.truncation);
     log_sum = log_add(log_sum,

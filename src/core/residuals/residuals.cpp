@@ -7,7 +7,11 @@
 namespace crm {
 namespace {
 
-constexpr std::size_t kLoad = 100000;  // Every result here is an integral, so tables always pay.
+// The number of scores that a LatentScale is told to expect: enough that it builds its tables.
+// Every result here is an integral, so they always pay.
+constexpr std::size_t kLoad = 100000;
+// Policies a task, where each takes only microseconds.
+constexpr std::size_t kSlice = 64;
 
 template <typename Task>
 void for_each_count(const Model& model, const RecordedPolicies& policies,
@@ -49,7 +53,7 @@ void amount_residuals(const Model& model, const RecordedPolicies& policies, cons
                       const double* amounts, const Execution& execution, double* out) {
   const LatentScale scale(model.copula, kLoad);
   std::vector<int> exact_end(policies.size());
-  parallel_slices(policies.size(), 64, execution, [&](auto /*slice*/, auto begin, auto end) {
+  parallel_slices(policies.size(), kSlice, execution, [&](auto /*slice*/, auto begin, auto end) {
     for (std::size_t i = begin; i < end; ++i) {
       const RecordedPolicy& policy = policies[i];
       exact_end[i] = end_of_exact_history(policy, amounts, start[i], start[i + 1]);
