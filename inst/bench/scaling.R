@@ -26,11 +26,11 @@ score <- function(case) crm_loglik(case$model, case$data)
 growth <- function(title, work, small, large) {
   list(
     result(
-      title, "10 times a tenth", seconds(function() work(large), 3L),
+      title, "linear growth", seconds(function() work(large), 3L),
       10 * seconds(function() work(small), 3L), 0.75
     ),
     result(
-      paste0(title, ", megabytes"), "10 times a tenth", peak_megabytes(work, large),
+      paste0(title, ", megabytes"), "linear growth", peak_megabytes(work, large),
       10 * peak_megabytes(work, small), 0.75
     )
   )
