@@ -147,7 +147,7 @@ copulaCRM <- function(frequency, severity, data, claims = NULL, by = NULL, # nol
   }
   call <- as.call(lapply(call, forwarded_expression, parent.frame()))
   notes <- diagnose_portfolio(portfolio, zero_truncated)
-  fit <- fit_portfolio(portfolio, spec, fixed, start, control, call)
+  fit <- fit_portfolio(portfolio, spec, fixed, start, control, call, totals = TRUE)
   fit$notes <- c(fit$notes, notes)
   fit
 }

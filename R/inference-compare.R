@@ -9,6 +9,10 @@
 #' fixed stays fixed, unless it belongs to a family that is replaced. A grid may have up to 1,000
 #' models.
 #'
+#' The criteria judge the whole likelihood, and not the prices. The best model may have premiums far
+#' from the losses, or may have stopped at a limit, as when it settles on a flat amount. So read its
+#' ratio of expected to actual losses, and its notes. Every model has the estimator of `fit`.
+#'
 #' A model that cannot be fitted stays in the table with the reason, and one warning counts such
 #' models and those that did not converge. Both rank last. The fits run on your `future::plan()` if
 #' you have set one.
@@ -26,9 +30,10 @@
 #' @return An object of class `crm_comparison`, a list of:
 #' * `table`, which `as.data.frame()` also gives: a row a model, best first. It has the four
 #'   choices, the number of `parameters`, `logLik`, `AIC`, `BIC`, `delta` (how much worse than the
-#'   best model by the criterion), `rho1`, `rho2`, `converged` and `note`. With hold-out data it
-#'   also has `holdout`, their log-likelihood, and `holdout_error`, the standard error of its
-#'   difference from the best model's when policies are independent.
+#'   best model by the criterion), `rho1`, `rho2`, `expected_over_actual` (of the losses, as in
+#'   [summary.copulaCRM()]), `converged` and `note`. With hold-out data it also has `holdout`, their
+#'   log-likelihood, and `holdout_error`, the standard error of its difference from the best model's
+#'   when policies are independent.
 #' * `fits`: the fits in the same order, with `NULL` for one that failed.
 #' * `best`: the first of them.
 #' * `criterion`.
@@ -134,11 +139,15 @@ fit_candidate <- function(choices, fit, held_out) {
     }
   }
   control <- task_control(fit$control, lean = TRUE)
-  fitted <- attempt(do.call(refit, c(list(fit, control = control), choices), quote = TRUE))
+  fitted <- attempt(with_totals(
+    do.call(refit, c(list(fit, control = control), choices), quote = TRUE), fit$portfolio
+  ))
+  # A fit's notes hold its warnings in full.
+  problems <- if (is.null(fitted$value)) fitted$problems else fitted$value$notes
   scored <- if (!is.null(fitted$value) && !is.null(held_out)) {
     attempt(policy_loglik(fitted$value, held_out))
   }
-  list(fit = fitted$value, problems = c(fitted$problems, scored$problems), score = scored$value)
+  list(fit = fitted$value, problems = c(problems, scored$problems), score = scored$value)
 }
 
 comparison_row <- function(choices, result) {
@@ -153,6 +162,7 @@ comparison_row <- function(choices, result) {
     holdout = sum(result$score %||% NA_real_), holdout_error = NA_real_, delta = NA_real_,
     rho1 = measure(function(fit) part_coefficients(fit, "copula")[1L]),
     rho2 = measure(function(fit) part_coefficients(fit, "copula")[2L]),
+    expected_over_actual = measure(function(fit) totals_ratio(fit$expected)[["losses"]]),
     converged = isTRUE(fit$converged), note = paste(result$problems, collapse = " ")
   )
 }
@@ -207,15 +217,21 @@ print.crm_comparison <- function(x, ...) {
     k = fixed(table$parameters, 0L), value = fixed(table[[x$criterion]], 1L),
     delta = fixed(table$delta, 1L),
     s.e. = if (x$criterion == "holdout") fixed(table$holdout_error, 1L),
-    rho1 = fixed(table$rho1, 3L), rho2 = fixed(table$rho2, 3L)
+    rho1 = fixed(table$rho1, 3L), rho2 = fixed(table$rho2, 3L),
+    "E/A" = if (!is.null(table$expected_over_actual)) fixed(table$expected_over_actual, 2L)
   )
   dimnames(shown) <- list(seq_len(nrow(table)), sub("^value$", x$criterion, colnames(shown)))
   if (length(unique(stats::na.omit(table$correlation))) < 2L) shown <- shown[, -4L, drop = FALSE]
   title <- if (x$criterion == "holdout") "hold-out log-likelihood" else x$criterion
   cat(count_of(nrow(table), "model"), " ranked by ", title, ", best first\n\n", sep = "")
   print(shown, quote = FALSE, right = TRUE)
+  cat("\nE/A: the expected losses over the actual ones.\n")
   noted <- which(nzchar(table$note))
-  print_notes(sprintf("Model %d: %s", noted, table$note[noted]))
+  models <- split(noted, factor(table$note[noted], unique(table$note[noted])))
+  print_notes(sprintf(
+    "Model%s %s: %s", ifelse(lengths(models) > 1L, "s", ""), vapply(models, toString, ""),
+    names(models)
+  ))
   invisible(x)
 }
 

@@ -1,13 +1,14 @@
 # From a checked portfolio to a fit: estimate, check, and assemble the saved object.
 
-# `fixed` and `start` are as the user gave them.
+# `fixed` and `start` are as the user gave them. With `totals`, the fit is checked against them.
 fit_portfolio <- function(portfolio, spec, fixed = NULL, start = NULL, control = crm_control(),
-                          call = quote(copulaCRM())) {
+                          call = quote(copulaCRM()), totals = FALSE) {
   problem <- new_problem(portfolio, spec, control)
   if (!is.null(names(start))) start <- start[!names(start) %in% names(fixed)]
   fixed <- named_coefficients(fixed, problem$parameters, "fixed")
   start <- named_coefficients(start, problem$parameters, "start", aliased = TRUE)
-  fit_problem(restrict_problem(problem, fixed, start), call)
+  fit <- fit_problem(restrict_problem(problem, fixed, start), call)
+  if (totals) with_totals(fit, portfolio, problem$data$cells) else fit
 }
 
 fit_problem <- function(problem, call = quote(copulaCRM())) {

@@ -8,13 +8,22 @@
 #' use [crm_test_dependence()] or [anova.copulaCRM()]. By default the standard errors are robust to
 #' a wrong family of counts or amounts. A line below the table says which type is shown.
 #'
+#' @section Expected over actual:
+#' The summary ends with the fit's expected number of claims and its expected losses, each over the
+#' actual total of its own policies. Both are as recorded, so under any caps and truncation, and the
+#' losses cover only the amounts that are known. Maximum likelihood with a wrong family of amounts
+#' can miss the losses many times over. [copulaCRM()] warns when a ratio is more than 5% from 1 and
+#' the gap lies outside the 99% range of chance, allowing for a heavy tail. The remedy is `estimator
+#' = "balanced"`, and [crm_validate()] shows where the gap lies.
+#'
 #' @inheritParams vcov.crm_model
 #' @param object A model from [copulaCRM()] or [crm_model()]. The latter has only estimates to show.
 #' @param x The model or its summary.
 #' @param digits A whole number: the significant digits to print.
 #' @param ... For printing a summary, passed to [stats::printCoefmat()]. Otherwise not used.
 #' @return `summary()` returns a list of class `summary.copulaCRM`, whose `coefficients` is a matrix
-#'   of estimates, standard errors, z values and p-values. The print methods return `x` invisibly.
+#'   of estimates, standard errors, z values and p-values, and whose `expected` is a matrix of the
+#'   actual and expected totals. The print methods return `x` invisibly.
 #' @examples
 #' fit <- copulaCRM(freq ~ class, sev ~ 1, data = massachusetts_portfolio(20000, seed = 1))
 #' fit
@@ -31,6 +40,7 @@ summary.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
     result$coefficients <- wald_table(
       object$coefficients, stats::vcov(object, result$type, cluster), setdiff(at$others, at$rho1)
     )
+    result$expected <- fit_totals(object)
     result$clusters <- if (!is.null(cluster)) max(policy_clusters(object, cluster))
   }
   result
@@ -103,6 +113,7 @@ print.summary.copulaCRM <- function(x, digits = max(3L, getOption("digits") - 3L
     cat("\nStandard errors: ", error_labels[[x$type]], groups, "\n", sep = "")
     print_totals(x$totals, x$dropped)
     print_likelihood(x$logLik)
+    print_expected(x$expected)
   }
   print_notes(x$notes)
   invisible(x)
@@ -161,6 +172,14 @@ print_likelihood <- function(loglik) {
     "Log-likelihood %.2f on %d parameters, AIC %.2f, BIC %.2f\n",
     loglik, attr(loglik, "df"), stats::AIC(loglik), stats::BIC(loglik)
   ))
+}
+
+print_expected <- function(totals) {
+  if (is.null(totals)) { # A lean fit that was saved in format 1.
+    return(cat("Expected over actual: unknown, because this fit does not hold its data\n"))
+  }
+  ratio <- totals_ratio(totals)
+  cat(sprintf("Expected over actual: claims %.3f, losses %.3f\n", ratio[[1L]], ratio[[2L]]))
 }
 
 print_notes <- function(notes) {

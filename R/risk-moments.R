@@ -66,8 +66,11 @@ expected_loss <- function(object, parameters, cover = NULL) {
   if (model$rho1 == 0 && model$df == Inf && is.null(cover) && tail_index(object) > 1) {
     return(parameters$frequency * core_amount_moment(model$amount, 1L, parameters$location))
   }
-  if (is_balanced(object$spec) && is.null(cover)) { # Its formulas' means, to the last digit.
-    return(parameters$frequency * parameters$location * unit_costs(object, parameters$count_mean))
+  # This is far quicker, and gives a balanced model its formulas' means to the last digit.
+  quick <- is.null(cover) && (is_balanced(object$spec) || is_mild_copula(model))
+  costs <- if (quick) unit_costs(object, parameters$count_mean)
+  if (!is.null(costs)) {
+    return(parameters$frequency * parameters$location * costs)
   }
   rows <- varied_layers(object, parameters, cover)
   if (length(rows) == 0L) {
@@ -80,6 +83,9 @@ expected_loss <- function(object, parameters, cover = NULL) {
   rest <- which(!is.finite(loss))
   replace(loss, rest, loss_of(rest, integrated_loss))
 }
+
+# Beyond these, unit_costs() needs so many nodes that it is no quicker.
+is_mild_copula <- function(model) abs(model$rho1) < 0.9 && model$df > 2
 
 integrated_loss <- function(object, parameters, cover) {
   parameters$probability * moments_given_claims(object, parameters, cover, order = 1L)$mean

@@ -17,16 +17,23 @@ ratio_table <- function(actual, expected, weight, group, unseen, share, conf_lev
   residual <- actual - replace(fitted, !is.finite(fitted), 0)
   second <- sums(residual^2)
   third <- sums(residual^2 * residual)
-  tail <- (1 - conf_level) / 2
-  # The lower end adds a policy without loss, which matters only to a group of very few.
-  lower <- gamma_quantile(tail, total, second + (total / sums(1))^2, 2 * third)
-  upper <- gamma_quantile(1 - tail, total + unseen, second + unseen^2, 2 * (third + unseen^3))
+  ends <- total_range(total, second, third, sums(1), unseen, conf_level)
   expected <- ifelse(share > 0, whole * share, 0)
   over_expected <- function(x) ifelse(expected == 0 & total == 0, NA_real_, x / expected)
   data.frame(
     actual = total, expected = expected, ratio = over_expected(total),
-    lower = over_expected(pmin(pmax(lower, 0), total)), upper = over_expected(pmax(upper, total))
+    lower = over_expected(ends$lower), upper = over_expected(ends$upper)
   )
+}
+
+# The interval for the mean of a `total` of `size` values, from the sums of their residuals' squares
+# and cubes.
+total_range <- function(total, second, third, size, unseen, conf_level) {
+  tail <- (1 - conf_level) / 2
+  # The lower end adds a policy without loss, which matters only to a group of very few.
+  lower <- gamma_quantile(tail, total, second + (total / size)^2, 2 * third)
+  upper <- gamma_quantile(1 - tail, total + unseen, second + unseen^2, 2 * (third + unseen^3))
+  list(lower = pmin(pmax(lower, 0), total), upper = pmax(upper, total))
 }
 
 least_skewness <- 1e-3 # A gamma law with this skewness is as good as normal.

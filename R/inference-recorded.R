@@ -4,9 +4,9 @@
 # policy of each of policy_parameters(), `truncated_at` (0 for none), `censored_at` (Inf for none)
 # and `present`, the probability that such a policy is in the data at all.
 
-new_forecast <- function(object, portfolio) {
+new_forecast <- function(object, portfolio, parameters = portfolio_parameters(object, portfolio)) {
   n <- length(portfolio$count)
-  policies <- c(portfolio_parameters(object, portfolio), list(
+  policies <- c(parameters, list(
     truncated_at = rep_len(portfolio$truncated_at %||% 0, n),
     censored_at = rep_len(portfolio$censored_at %||% Inf, n), present = rep(1, n)
   ))
@@ -42,6 +42,10 @@ recorded_probability <- function(forecast) {
 # The expected loss of each policy in a layer of its ground-up claims, which may have no width.
 expected_in_layer <- function(forecast, from, width) {
   n <- length(forecast$policies$present)
+  if (all(from == 0 & width == Inf)) {
+    whole <- quiet_moment(expected_loss(forecast$model, forecast$policies))
+    return(whole / forecast$policies$present)
+  }
   rows <- which(rep_len(width, n) > 0)
   loss <- numeric(n)
   if (length(rows)) {
@@ -61,6 +65,9 @@ thin_layer <- 2^-13
 expected_count <- function(forecast, amount = 0) {
   policies <- forecast$policies
   point <- pmax(amount, policies$truncated_at)
+  if (all(point == 0)) {
+    return(policies$frequency)
+  }
   from <- point / (1 + thin_layer / 2)
   width <- from * thin_layer
   passing <- expected_in_layer(forecast, from, width * (point < policies$censored_at)) / width
