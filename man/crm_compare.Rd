@@ -47,9 +47,10 @@ An object of class \code{crm_comparison}, a list of:
 \itemize{
 \item \code{table}, which \code{as.data.frame()} also gives: a row a model, best first. It has the four
 choices, the number of \code{parameters}, \code{logLik}, \code{AIC}, \code{BIC}, \code{delta} (how much worse than the
-best model by the criterion), \code{rho1}, \code{rho2}, \code{converged} and \code{note}. With hold-out data it
-also has \code{holdout}, their log-likelihood, and \code{holdout_error}, the standard error of its
-difference from the best model's when policies are independent.
+best model by the criterion), \code{rho1}, \code{rho2}, \code{expected_over_actual} (of the losses, as in
+\code{\link[=summary.copulaCRM]{summary.copulaCRM()}}), \code{converged} and \code{note}. With hold-out data it also has \code{holdout}, their
+log-likelihood, and \code{holdout_error}, the standard error of its difference from the best model's
+when policies are independent.
 \item \code{fits}: the fits in the same order, with \code{NULL} for one that failed.
 \item \code{best}: the first of them.
 \item \code{criterion}.
@@ -65,6 +66,10 @@ negative binomial counts, gamma and lognormal amounts, and the Gaussian and inde
 The independence copula has no structure, and is fitted once. A coefficient that \code{fit} holds
 fixed stays fixed, unless it belongs to a family that is replaced. A grid may have up to 1,000
 models.
+
+The criteria judge the whole likelihood, and not the prices. The best model may have premiums far
+from the losses, or may have stopped at a limit, as when it settles on a flat amount. So read its
+ratio of expected to actual losses, and its notes. Every model has the estimator of \code{fit}.
 
 A model that cannot be fitted stays in the table with the reason, and one warning counts such
 models and those that did not converge. Both rank last. The fits run on your \code{future::plan()} if

@@ -143,9 +143,9 @@ claims, with a fixed seed.
 \section{Scores}{
 \tabular{lll}{
    \code{score} \tab meaning \tab better \cr
-   \code{"deviance"} \tab Tweedie deviance of the loss per unit of exposure, weighted by exposure \tab lower \cr
+   \code{"deviance"} \tab Tweedie deviance of the loss rate, weighted by exposure \tab lower \cr
    \code{"count_deviance"} \tab Poisson deviance of the count \tab lower \cr
-   \code{"gini"} \tab Gini index of the losses against exposure, in the order of the premium rate \tab higher \cr
+   \code{"gini"} \tab Gini index of the losses against exposure, by premium rate \tab higher \cr
    \code{"log_score"} \tab log density of the count and the amounts, as in \code{\link[=crm_loglik]{crm_loglik()}} \tab higher \cr
    \code{"layer_deviance"} \tab as \code{"deviance"}, for the loss in one layer \tab lower \cr
 }

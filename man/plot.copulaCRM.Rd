@@ -6,7 +6,7 @@
 \usage{
 \method{plot}{copulaCRM}(
   x,
-  which = c("rootogram", "qq", "means", "pairs", "tail"),
+  which = c("rootogram", "qq", "means", "pairs"),
   max_count = NULL,
   limit = NULL,
   seed = NULL,
@@ -17,7 +17,8 @@
 \item{x}{A fit from \code{\link[=copulaCRM]{copulaCRM()}} that is not lean.}
 
 \item{which}{The plots to draw: a character vector of the names above, or their numbers. Several
-share one page, unless the device is already divided.}
+share one page, unless the device is already divided. By default all five are drawn, or on a
+divided device the first four, which fill a page of two by two.}
 
 \item{max_count}{A whole number from 1 to 1,000: the count from which the rootogram and \code{"means"}
 pool all policies. By default it is chosen from the data.}

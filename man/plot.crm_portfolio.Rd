@@ -23,8 +23,8 @@ Invisibly, a data frame with a row for each band: its \code{lower} and \code{upp
 }
 \description{
 Draws the distribution of a portfolio's total loss, with lines at its mean, its value at risk
-(VaR) and its tail value at risk (TVaR), which \code{\link[=crm_risk]{crm_risk()}} defines. The distance from the mean to
-the VaR is the capital needed, beyond the pure premium, to pay the claims with probability
+(VaR) and its tail value at risk (TVaR), which \code{\link[=crm_risk]{crm_risk()}} defines. The distance from the mean
+to the VaR is the capital needed, beyond the pure premium, to pay the claims with probability
 \code{level}. A line that lies far beyond the VaR, as under a very heavy tail, appears in the legend
 only.
 }

@@ -31,7 +31,8 @@ columns, or a vector with an element for each policy.}
 }
 \value{
 \code{summary()} returns a list of class \code{summary.copulaCRM}, whose \code{coefficients} is a matrix
-of estimates, standard errors, z values and p-values. The print methods return \code{x} invisibly.
+of estimates, standard errors, z values and p-values, and whose \code{expected} is a matrix of the
+actual and expected totals. The print methods return \code{x} invisibly.
 }
 \description{
 Shows the estimates with their standard errors, and what the fit has to remark: limits that were
@@ -43,6 +44,15 @@ its standard error. The other parameters get none, because their null values lie
 use \code{\link[=crm_test_dependence]{crm_test_dependence()}} or \code{\link[=anova.copulaCRM]{anova.copulaCRM()}}. By default the standard errors are robust to
 a wrong family of counts or amounts. A line below the table says which type is shown.
 }
+\section{Expected over actual}{
+
+The summary ends with the fit's expected number of claims and its expected losses, each over the
+actual total of its own policies. Both are as recorded, so under any caps and truncation, and the
+losses cover only the amounts that are known. Maximum likelihood with a wrong family of amounts
+can miss the losses many times over. \code{\link[=copulaCRM]{copulaCRM()}} warns when a ratio is more than 5\% from 1 and
+the gap lies outside the 99\% range of chance, allowing for a heavy tail. The remedy is \code{estimator = "balanced"}, and \code{\link[=crm_validate]{crm_validate()}} shows where the gap lies.
+}
+
 \examples{
 fit <- copulaCRM(freq ~ class, sev ~ 1, data = massachusetts_portfolio(20000, seed = 1))
 fit
