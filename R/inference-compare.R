@@ -162,8 +162,8 @@ comparison_row <- function(choices, result) {
     holdout = sum(result$score %||% NA_real_), holdout_error = NA_real_, delta = NA_real_,
     rho1 = measure(function(fit) part_coefficients(fit, "copula")[1L]),
     rho2 = measure(function(fit) part_coefficients(fit, "copula")[2L]),
-    expected_over_actual = measure(function(fit) totals_ratio(fit$expected)[["losses"]]),
-    converged = isTRUE(fit$converged), note = paste(result$problems, collapse = " ")
+    converged = isTRUE(fit$converged), note = paste(result$problems, collapse = " "),
+    expected_over_actual = measure(function(fit) totals_ratio(fit$expected)[["losses"]])
   )
 }
 

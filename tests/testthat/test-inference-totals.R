@@ -82,10 +82,10 @@ test_that("the default fit to Wisconsin says that its premiums are far too high"
   claims <- real_data("wisconsin-claims")[c("PolicyNum", "Year", "Claim")]
   claims <- merge(claims, real_data("wisconsin-policies")[c("PolicyNum", "Year")])
   fit_as <- function(...) {
-    copulaCRM(
+    suppressMessages(copulaCRM(
       terms, update(terms, Claim ~ .), real_data("wisconsin-policies"), claims,
       c("PolicyNum", "Year"), ...
-    )
+    ))
   }
   expect_warning(fit <- fit_as(), class = "copulaCRM_unbalanced_totals")
   expect_gt(ratios(fit)[["losses"]], 10)
