@@ -149,5 +149,5 @@ copulaCRM <- function(frequency, severity, data, claims = NULL, by = NULL, # nol
   notes <- diagnose_portfolio(portfolio, zero_truncated)
   fit <- fit_portfolio(portfolio, spec, fixed, start, control, call, totals = TRUE)
   fit$notes <- c(fit$notes, notes)
-  fit
+  with_aliases(fit, portfolio)
 }

@@ -1,37 +1,5 @@
 # An intake's claims: their order, their amounts, and their agreement with the counts.
 
-# Numbers that sort as the values of `claim_order` do.
-claim_times <- function(x) {
-  if (is.ordered(x) || inherits(x, c("Date", "POSIXt", "difftime"))) {
-    return(as.double(x))
-  }
-  if (is.character(x) || is.factor(x)) {
-    x <- quick_as_factor(c(x))
-    return(iso_seconds(levels(x))[x])
-  }
-  as.double(as_numbers(x, "claim_order"))
-}
-
-# Any other text is ambiguous: 03/04/2020 is in March or in April.
-iso_seconds <- function(text) {
-  text <- gsub("^ +| +$", "", text, useBytes = TRUE)
-  pattern <- "^[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9]{2}:[0-9]{2}(:[0-9]{2}([.][0-9]+)?)?Z?)?$"
-  iso <- grepl(pattern, text, useBytes = TRUE)
-  stamp <- sub("Z", "", sub("T", " ", text[iso], fixed = TRUE), fixed = TRUE)
-  stamp <- paste0(stamp, substring(rep("0000-00-00 00:00:00", length(stamp)), nchar(stamp) + 1L))
-  seconds <- rep(NA_real_, length(text))
-  seconds[iso] <- as.double(as.POSIXct(stamp, tz = "UTC", format = "%Y-%m-%d %H:%M:%OS"))
-  if (any(is.na(seconds) & nzchar(text))) {
-    stop_crm(
-      "bad_claim_order",
-      "{.arg claim_order} holds text that is not an ISO date such as \"2020-12-31\":",
-      "{describe_value(text[is.na(seconds) & nzchar(text)])}.",
-      "Convert it, as in as.Date(x, format = \"%d/%m/%Y\"), or give numbers."
-    )
-  }
-  seconds
-}
-
 # Checks the claims against the counts and settles both as `mismatch` says.
 reconcile_claims <- function(intake, mismatch) {
   n <- nrow(intake$table)
@@ -150,46 +118,6 @@ settle_unknown_amounts <- function(intake, mismatch) {
   last_known[claims$owner[!unknown]] <- which(!unknown)
   intake$mismatched <- sum(tabulate(claims$owner[!unknown], n) != intake$count)
   intake$claims <- take_rows(claims, which(seq_along(unknown) <= last_known[claims$owner]))
-  intake
-}
-
-# Checks the amounts against their limits, and lowers those above a cap to it.
-apply_limits <- function(intake) {
-  intake$above_cap <- 0L
-  if (is.null(intake$censored_at) && is.null(intake$truncated_at)) {
-    return(intake)
-  }
-  where <- function(rows) describe_policies(intake, rows)
-  for (arg in c("censored_at", "truncated_at")) {
-    if (anyNA(intake[[arg]])) {
-      stop_crm(
-        paste0("bad_", arg),
-        "{.arg {arg}} is missing for {where(which(is.na(intake[[arg]])))}.",
-        "Write {if (arg == 'censored_at') 'Inf' else '0'} for a policy that has none."
-      )
-    }
-  }
-  check_limits(intake$censored_at, intake$truncated_at, where)
-  claims <- intake$claims
-  below <- which(claims$amount < intake$truncated_at[claims$owner])
-  if (length(below)) {
-    stop_crm(
-      "below_truncation",
-      "The amount lies below {.arg truncated_at} for {describe_claims(intake, below)}.",
-      "Amounts must be ground-up: add the deductible to payments that are net of it. If they are",
-      "ground-up already, remove these claims and set mismatch = \"recount\"."
-    )
-  }
-  above <- which(claims$amount > intake$censored_at[claims$owner])
-  if (length(above)) {
-    inform_crm(
-      "above_cap",
-      "The amount exceeds {.arg censored_at} for {describe_claims(intake, above)}.",
-      "These count as capped: the model uses only that they reached the cap."
-    )
-    intake$claims$amount[above] <- intake$censored_at[claims$owner[above]]
-  }
-  intake$above_cap <- length(above)
   intake
 }
 

@@ -36,8 +36,10 @@ quick_factor <- function(x = character(), ...) {
   }
   # One text in two encodings makes two groups here, which factor() then merges.
   groups <- core_group_rows(list(x), length(x))
-  distinct <- unname(x[groups$first])
-  distinct <- factor(if (is.character(x)) enc2utf8(distinct) else distinct, ...)
+  distinct <- unname(take_rows(x, groups$first))
+  # Text that is compared with the user's own `levels` or `exclude` must stay as it is.
+  if (is.character(x) && ...length() == 0L) distinct <- enc2utf8(distinct)
+  distinct <- factor(distinct, ...)
   codes <- as.integer(distinct)[groups$index]
   attributes(codes) <- attributes(distinct)
   codes

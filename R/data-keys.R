@@ -20,10 +20,10 @@ policy_keys <- function(by) {
   if (is.null(names(by))) by else unname(ifelse(nzchar(names(by)), names(by), by))
 }
 
-# The key columns of a table, as bare numbers or text.
+# The key columns of a table, as bare numbers, text, dates or times.
 key_columns <- function(table, names, arg) {
   check_columns(table, names, arg)
-  Map(as_key, .subset(table, names), names)
+  structure(Map(as_key, .subset(table, names), names), filled_rows = attr(table, "filled_rows"))
 }
 
 # Doubles hold every whole number below this.
@@ -35,11 +35,18 @@ as_key <- function(x, name) {
     numbers <- suppressWarnings(as.double(x))
     x <- if (any(abs(numbers) >= exact_whole_limit, na.rm = TRUE)) as.character(x) else numbers
   }
+  if (inherits(x, "POSIXt")) {
+    return(as.POSIXct(x))
+  }
+  if (inherits(x, "Date")) {
+    return(.Date(floor(as.double(x))))
+  }
+  if (identical(class(x), "difftime")) x <- as.double(x, units = "days")
   if (!is.numeric(x)) {
-    if (NCOL(x) != 1L || (is.list(x) && !inherits(x, "POSIXlt"))) {
+    if (NCOL(x) != 1L || is.list(x)) {
       stop_crm("bad_key", "The key {.var {name}} must hold numbers, text, dates or a factor.")
     }
-    return(as.character(x))
+    return(as.character(with_declared_missing(x)))
   }
   check_one_per_row(length(x), name, NROW(x))
   x <- integer_if_whole(as_numbers(x, name))
@@ -65,8 +72,8 @@ check_keys_present <- function(keys, arg) {
   if (length(rows)) {
     stop_crm(
       "bad_key",
-      "The key {.var {names(keys)}} is missing in {describe_rows(rows, arg)}.",
-      "Fill it in, or remove these rows, which may be a spreadsheet's blank lines or totals.",
+      "The key {.var {names(keys)}} is missing in {describe_rows(user_rows(keys, rows), arg)}.",
+      "Fill it in, or remove these rows, which may be a spreadsheet's totals or notes.",
       "{.arg mismatch} can then drop any claims that are left without a policy."
     )
   }
@@ -80,7 +87,7 @@ check_keys_unique <- function(index, keys) {
     stop_crm(
       "bad_key",
       "{.arg data} must have one row a policy, but keys recur in {count_of(length(rows), 'row')}:",
-      "{describe_rows(rows, 'data')}; {describe_keys(keys, rows)}.",
+      "{describe_rows(user_rows(keys, rows), 'data')}; {describe_keys(keys, rows)}.",
       "If a policy has a row for each period, add the period to {.arg by}. Otherwise combine its",
       "rows: no setting of {.arg mismatch} can tell which of them a claim belongs to."
     )
@@ -91,7 +98,7 @@ check_keys_unique <- function(index, keys) {
 match_keys <- function(keys, claim_keys) {
   owner <- match_equal_keys(keys, claim_keys)
   if (anyNA(owner) && any(vapply(keys, is.character, NA))) {
-    respell <- function(x) if (is.character(x)) plain_digits(x) else x
+    respell <- function(x) if (is.character(x)) plain_digits(canonical_text(x)) else x
     owner <- match_equal_keys(lapply(keys, respell), lapply(claim_keys, respell))
   }
   owner
@@ -100,7 +107,7 @@ match_keys <- function(keys, claim_keys) {
 match_equal_keys <- function(keys, claim_keys) {
   n <- length(keys[[1L]])
   size <- length(claim_keys[[1L]])
-  stacked <- unlist(Map(stack_keys, keys, claim_keys), recursive = FALSE)
+  stacked <- unlist(Map(stack_keys, keys, claim_keys, names(keys)), recursive = FALSE)
   index <- group_rows(stacked, n + size)$index
   check_keys_unique(index, keys)
   owner <- index[n + seq_len(size)]
@@ -110,8 +117,22 @@ match_equal_keys <- function(keys, claim_keys) {
 
 # Columns on which the two keys, one above the other, are equal where they mean the same. When only
 # one is text, it is compared as a number where it is one, so that "007" matches 7.
-stack_keys <- function(x, y) {
+stack_keys <- function(x, y, name) {
+  dated <- Filter(is.object, list(x, y))
+  if (length(dated) && !is.numeric(x) && !is.numeric(y)) {
+    zone <- c(vapply(Filter(function(x) inherits(x, "POSIXct"), dated), time_zone, ""), "UTC")[1L]
+    return(list(c(key_instants(x, name, zone), key_instants(y, name, zone))))
+  }
+  x <- unclass(x)
+  y <- unclass(y)
   if (is.character(x) == is.character(y)) list(c(x, y)) else Map(c, split_key(x), split_key(y))
+}
+
+# Times are equal if they are the same instant, to the millisecond. A date, or text that names no
+# zone, is read in the `zone` of the times that it is compared with.
+key_instants <- function(x, name, zone) {
+  if (!inherits(x, "POSIXct")) x <- text_seconds(x, name, "bad_key", zone = zone)
+  round(as.double(x), 3L)
 }
 
 split_key <- function(x) {
@@ -136,11 +157,4 @@ describe_keys <- function(keys, rows) {
   labels <- character(length(distinct))
   labels[seq_along(shown[[1L]])] <- do.call(paste, c(unname(shown), sep = "/"))
   paste(paste(names(keys), collapse = "/"), first_few(labels))
-}
-
-# R labels the integer 100000 "100000" and the double "1e+05".
-plain_digits <- function(labels) {
-  short <- grepl("^[0-9.]+e[+][0-9]+$", labels, perl = TRUE, useBytes = TRUE)
-  labels[short] <- sprintf("%.0f", suppressWarnings(as.numeric(labels[short])))
-  labels
 }

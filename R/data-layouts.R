@@ -10,14 +10,30 @@
 # `plan` holds the bound expressions `amount`, `order` and `subset`, their `env`, and the names of
 # the `policy_inputs`. With `guess_by`, `by` applies only if the table looks joined.
 read_layout <- function(table, claims, by, plan, mismatch, guess_by = FALSE) {
+  n <- nrow(table)
   selection <- if (!is.null(plan$subset)) evaluate_in(plan$subset, table, plan$env)
+  selection <- check_selection(selection, n)
+  # Without a key or a count, a blank row is a policy that has no claims.
+  keyed <- !is.null(by) && all(policy_keys(by) %in% names(table))
+  if (keyed || (!is.null(plan$count) && mismatch != "recount")) {
+    table <- without_blank_rows(table, "data")
+  }
+  filled <- attr(table, "filled_rows")
   intake <- list(
-    table = table, selection = check_selection(selection, nrow(table)), orphans = 0L,
+    table = table, selection = selection_among(selection, filled), orphans = 0L,
     amount_name = expression_name(plan$amount)
   )
-  if (!is.null(claims)) {
-    return(read_two_tables(intake, claims, by, plan, mismatch))
+  intake <- if (is.null(claims)) {
+    read_one_table(intake, by, plan, guess_by)
+  } else {
+    read_two_tables(intake, without_blank_rows(claims, "claims"), by, plan, mismatch)
   }
+  intake$n_policies <- nrow(intake$table)
+  if (is.null(filled)) intake else place_among_blanks(intake, filled, n)
+}
+
+read_one_table <- function(intake, by, plan, guess_by) {
+  table <- intake$table
   amounts <- evaluate_amounts(plan$amount, table, plan$env, "data")
   check_one_per_row(NROW(amounts), intake$amount_name, nrow(table))
   order <- if (!is.null(plan$order)) evaluate_in(plan$order, table, plan$env)
@@ -152,7 +168,7 @@ read_two_tables <- function(intake, claims, by, plan, mismatch) {
   rows <- which(!is.na(owner))
   intake$orphans <- length(orphans)
   times <- row_times(order, nrow(claims))
-  intake$claims <- new_claims(amounts[rows], owner[rows], rows, times[rows])
+  intake$claims <- new_claims(amounts[rows], owner[rows], user_rows(claim_keys, rows), times[rows])
   intake
 }
 
@@ -170,13 +186,13 @@ with_policy_inputs <- function(claims, table, owner, plan) {
 }
 
 report_orphans <- function(rows, total, keys, mismatch) {
-  which_claims <- "{describe_rows(rows, 'claims')}; {describe_keys(keys, rows)}."
+  which_claims <- "{describe_rows(user_rows(keys, rows), 'claims')}; {describe_keys(keys, rows)}."
   if (mismatch == "error") {
     stop_crm(
       c("orphan_claims", "mismatch"),
       "{.arg data} has no policy for {count_of(length(rows), 'claim')}:", which_claims,
       if (length(blank_key_rows(keys))) {
-        "A key is missing, as in a spreadsheet's blank lines or totals."
+        "A key is missing, as in a spreadsheet's totals or notes."
       },
       "Correct the keys, or drop such claims with mismatch = \"keep\" or \"recount\"."
     )
@@ -186,57 +202,4 @@ report_orphans <- function(rows, total, keys, mismatch) {
     "Dropped {count_of(length(rows), 'claim')} with no policy, summing to {format_count(total)}:",
     which_claims
   )
-}
-
-read_joined <- function(intake, amounts, order, plan) {
-  table <- intake$table
-  n <- nrow(table)
-  groups <- group_rows(intake$keys, n)
-  later <- which(groups$first[groups$index] != seq_len(n))
-  earlier <- groups$first[groups$index[later]]
-  varying <- lapply(table, function(x) later[rows_differ(x, later, earlier)])
-  for (name in intersect(plan$policy_inputs, names(table)[lengths(varying) > 0L])) {
-    rows <- groups$first[unique(groups$index[varying[[name]]])]
-    stop_crm(
-      "claim_covariate",
-      "{.var {name}} must belong to the policy, but it varies among the rows of",
-      paste0(count_of(length(rows), "policy", "policies"), ": {describe_keys(intake$keys, rows)}."),
-      "Give it one value a policy, leave it out of the model, or add the period to {.arg by}."
-    )
-  }
-  if (!is.null(intake$selection)) {
-    selected <- intake$selection
-    if (!is.logical(selected)) selected <- seq_len(n) %in% selected
-    check_policy_subset(plan, later[rows_differ(selected, later, earlier)], intake$keys)
-    intake$selection <- selected[groups$first]
-  }
-  intake$layout <- "joined"
-  intake$claims <- new_claims(amounts, groups$index, seq_len(n), row_times(order, n))
-  intake$table <- take_rows(new_table(.subset(table, lengths(varying) == 0L), n), groups$first)
-  intake$keys <- lapply(intake$keys, `[`, groups$first)
-  intake$first_rows <- groups$first
-  intake
-}
-
-# Whether the rows `a` of a column differ from its rows `b`.
-rows_differ <- function(x, a, b) {
-  both <- take_rows(x, c(a, b))
-  if (!typeof(both) %in% c("logical", "integer", "double", "character")) {
-    same <- function(i, j) identical(take_rows(x, i), take_rows(x, j))
-    return(!as.logical(Map(same, a, b)))
-  }
-  index <- group_rows(list(both), 2L * length(a))$index
-  index[seq_along(a)] != index[length(a) + seq_along(a)]
-}
-
-check_policy_subset <- function(plan, split, keys) {
-  amount_inputs <- setdiff(input_names(list(plan$amount), plan$env), plan$policy_inputs)
-  if (length(split) || any(input_names(list(plan$subset), plan$env) %in% amount_inputs)) {
-    stop_crm(
-      "bad_argument",
-      "{.arg subset} chooses whole policies, so it cannot depend on their claims.",
-      if (length(split)) "It splits {describe_keys(keys, split)}.",
-      "To leave claims out, make their amounts NA or remove their rows, and see {.arg mismatch}."
-    )
-  }
 }

@@ -7,12 +7,8 @@ count_tolerance <- 1e-8
 
 # A bare integer or double vector from any numeric storage. `name` is the user's expression.
 as_numbers <- function(x, name, logical = FALSE) {
-  if (inherits(x, "integer64")) {
-    load_methods_for(x)
-    return(as.vector(as.double(x)))
-  }
   if (is.numeric(x) || (logical && is.logical(x))) {
-    return(if (is.null(attributes(x))) x else as.vector(unclass(x)))
+    return(if (is.null(attributes(x))) x else as.vector(unclass(bare_numbers(x))))
   }
   if (is.atomic(x) && all(is.na(x))) {
     return(rep(NA_real_, length(x)))
@@ -28,7 +24,7 @@ as_numbers <- function(x, name, logical = FALSE) {
 }
 
 stop_text_numbers <- function(x, name) {
-  text <- iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "byte")
+  text <- printable_text(as.character(x))
   odd <- which(!is.na(text) & nzchar(text) & is.na(suppressWarnings(as.numeric(text))))
   stop_crm(
     "not_numeric",
@@ -126,20 +122,6 @@ check_not_negative <- function(x, arg, where) {
       } else {
         "Correct these values, or leave these policies out."
       }
-    )
-  }
-}
-
-# Each policy's cap lies above its truncation point. NA passes.
-check_limits <- function(censored_at, truncated_at, where) {
-  check_not_negative(truncated_at, "truncated_at", where)
-  bad <- which(censored_at <= (truncated_at %||% 0))
-  if (length(bad)) {
-    stop_crm(
-      "bad_censored_at",
-      "{.arg censored_at} must lie above zero, and above {.arg truncated_at} if that is given.",
-      "It is {first_few(censored_at[bad])} for {where(bad)}.",
-      "Give the cap on the ground-up loss, deductible included, and Inf where there is none."
     )
   }
 }

@@ -57,6 +57,7 @@ check_selection <- function(selection, n) {
   if (is.logical(selection) && length(selection) %in% c(1L, n)) {
     return(rep_len(as.vector(selection), n))
   }
+  selection <- as_argument(selection)
   if (is.numeric(selection) && (all_within(selection, 0, n) || all_within(selection, -n, 0))) {
     return(seq_len(n)[selection])
   }
@@ -65,6 +66,33 @@ check_selection <- function(selection, n) {
     "{.arg subset} must be TRUE or FALSE for each of the {count_of(n, 'row')}, or row numbers,",
     "not {describe_value(selection)}."
   )
+}
+
+# The same selection, of a table that keeps only its rows `filled` (NULL: all).
+selection_among <- function(selection, filled) {
+  if (is.null(filled) || is.null(selection)) {
+    return(selection)
+  }
+  if (is.logical(selection)) selection[filled] else match(selection[selection %in% filled], filled)
+}
+
+# An intake that was read from the rows `filled` of a table with `n` rows, made to refer to that
+# table. Where a row is a policy, the blank rows count as left out, so that results line up.
+place_among_blanks <- function(intake, filled, n) {
+  attr(intake$table, "filled_rows") <- NULL
+  if (intake$layout != "tables") intake$claims$row <- filled[intake$claims$row]
+  if (intake$layout == "joined") {
+    intake$first_rows <- filled[intake$first_rows]
+    return(intake)
+  }
+  if (!is.null(intake$keys)) intake$keys <- lapply(intake$keys, `[`, match(seq_len(n), filled))
+  if (is.null(intake$selection)) {
+    intake$place <- filled
+    intake$left_out <- stats::setNames(nm = seq_len(n)[-filled])
+  }
+  intake$n_policies <- n
+  intake$rows <- filled
+  intake
 }
 
 # A policy for which `subset` is NA stays at this step, as one with a missing value.

@@ -53,7 +53,7 @@ bind_name <- function(name, expr, names, scope, homes) {
     )
   }
   if (!usable) {
-    stop_absent_column(name, names(scope$table), scope$arg)
+    stop_absent_column(name, scope$table, scope$arg)
   }
   if (per_row) {
     scope$table <- with_column(scope$table, name, value)
@@ -76,6 +76,7 @@ keep_object <- function(env, name, value) {
   if (is.function(value)) {
     value <- portable_function(value)
   }
+  value <- without_integer64(value)
   known <- exists(name, env, inherits = FALSE)
   if (known && !identical(env[[name]], value, ignore.environment = TRUE)) {
     stop_crm(
@@ -142,7 +143,7 @@ bind_extractions <- function(expr, scope, homes) {
     if (is_per_row(value, scope)) {
       return(add_input(scope, value, c(field[nzchar(field)], deparse1(expr))[1L]))
     }
-    return(value)
+    return(without_integer64(value))
   }
   for (i in seq_along(expr)[-1L]) {
     if (is.call(expr[[i]])) expr[i] <- list(bind_extractions(expr[[i]], scope, homes))

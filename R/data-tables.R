@@ -42,7 +42,16 @@ take_rows <- function(x, rows) {
     return(new_table(lapply(x, take_rows, rows), length(rows)))
   }
   load_methods_for(x)
-  if (length(dim(x)) == 2L) x[rows, , drop = FALSE] else x[rows]
+  if (length(dim(x)) == 2L) {
+    return(x[rows, , drop = FALSE])
+  }
+  taken <- x[rows]
+  # `[` drops a class, units and declared missing values, unless a method for them is loaded.
+  if (!is.null(attributes(x)) && !is.factor(x) && is_plain_column(x) && !inherits(x, "ts")) {
+    lost <- setdiff(names(attributes(x)), names(attributes(taken)))
+    attributes(taken)[lost] <- attributes(x)[lost]
+  }
+  taken
 }
 
 # Whether each row of a vector or matrix holds a TRUE.
@@ -50,25 +59,38 @@ any_in_row <- function(x) {
   if (length(dim(x)) == 2L) rowSums(x) > 0 else as.vector(x)
 }
 
-# Without bit64's methods, R reads the bits of a 64-bit integer as a meaningless double.
-load_methods_for <- function(x) {
-  if (inherits(x, "integer64")) check_installed("bit64", "to read 64-bit integers")
-}
-
-# The named columns as a list, with 64-bit integers as doubles so that arithmetic is ordinary.
+# The named columns as a list, ready for arithmetic: 64-bit integers are doubles, and the values
+# that a column declares missing are NA.
 input_columns <- function(table, names, arg) {
   check_columns(table, names, arg)
-  lapply(.subset(table, names), function(x) {
-    load_methods_for(x)
-    if (inherits(x, "integer64")) as.double(x) else x
-  })
+  columns <- .subset(table, names)
+  for (name in names[vapply(columns, is.object, NA)]) {
+    x <- columns[[name]]
+    is_wide <- inherits(x, "integer64")
+    columns[[name]] <- if (is_wide) wide_as_double(x, name) else with_declared_missing(x)
+  }
+  columns
+}
+
+# R tells numbers apart by 15 digits when it makes them levels.
+wide_as_double <- function(x, name) {
+  numbers <- suppressWarnings(bare_numbers(x))
+  long <- which(abs(numbers) >= 1e15)
+  if (length(unique(signif(numbers[long], 15L))) < length(unique(x[long]))) {
+    stop_crm(
+      "bad_covariate",
+      "{.var {name}} holds codes of more than 15 digits, which would be confused as numbers.",
+      "Convert the column with as.character()."
+    )
+  }
+  numbers
 }
 
 check_columns <- function(table, names, arg, advice = NULL) {
   present <- names(table)
   absent <- names[!names %in% present]
   if (length(absent)) {
-    stop_absent_column(absent, present, arg, advice)
+    stop_absent_column(absent, table, arg, advice)
   }
   repeated <- present[present %in% names]
   if (anyDuplicated(repeated)) {
@@ -77,38 +99,6 @@ check_columns <- function(table, names, arg, advice = NULL) {
       "{.arg {arg}} has more than one column {.var {unique(repeated[duplicated(repeated)])}}.",
       "Rename or remove all but one."
     )
-  }
-}
-
-stop_absent_column <- function(absent, present, arg, advice = NULL) {
-  stop_crm(
-    "missing_column",
-    "{.arg {arg}} has no column {.var {absent}}.",
-    "{advice %||% explain_absent_column(absent[1L], enc2utf8(present))}"
-  )
-}
-
-# The likely cause, among the ways in which files are misread.
-explain_absent_column <- function(name, present) {
-  present <- iconv(present[!is.na(present)], "UTF-8", "UTF-8", sub = "byte")
-  marked <- present[sub("^(X\\.U\\.FEFF\\.|X\\.{3}|\u00ef\\.\\.|\ufeff)", "", present) == name]
-  similar <- c(intersect(make.names(name), present), nearest(name, present))
-  if (!length(present)) {
-    "Pass a data frame that holds it."
-  } else if (length(marked)) {
-    paste0(
-      "Its column `", marked[1L], "` begins with a byte order mark. ",
-      "Read the file with fileEncoding = \"UTF-8-BOM\"."
-    )
-  } else if (length(present) == 1L && grepl("[.;,\t|].*[.;,\t|]", present)) {
-    paste0(
-      "Its only column is ", describe_value(present), ", so the file was probably read with the ",
-      "wrong separator. read.csv2() reads semicolons, and read.delim() reads tabs."
-    )
-  } else if (length(similar)) {
-    paste0("Did you mean `", similar[1L], "`?")
-  } else {
-    paste0("Its columns are ", first_few(encodeString(present, quote = "`"), 10L), ".")
   }
 }
 

@@ -1,10 +1,14 @@
 # A blueprint holds all that is needed to prepare new data as the first data were prepared:
 #   formulas, terms, xlevels, contrasts   by part; the terms have no response
 #   responses, columns, by                the expressions of the count, amounts, exposure, ...
-#   variables    by name, each covariate's `expr` and either its `levels` and `contrasts` or `width`
+#   variables    by name, each covariate's `expr` and either its `levels` and `contrasts`, or its
+#                `width` and any `column_names`
 #   inputs       the columns that the covariates read
-#   prototypes   empty copies of the columns that enter a computed covariate
+#   prototypes   the class and units of the columns that are read: see design-prototypes.R
+#   settings     the options() and locale under which the covariates are computed
+#   support      in a fit, which policies its data can price: see design-support.R
 #   env          the constants and functions that the expressions need, and nothing else
+# Models of release 0.1.0 have no `settings` or `support`, and fewer prototypes.
 
 # The blueprint of a model with given coefficients, and its default `newdata`.
 new_blueprint <- function(formulas, data, columns = list(), env = parent.frame()) {
@@ -14,7 +18,7 @@ new_blueprint <- function(formulas, data, columns = list(), env = parent.frame()
   blueprint <- bind_blueprint(formulas, columns, by = NULL, scope, env)
   learnt <- learn_blueprint(blueprint, scope)
   blueprint <- finish_blueprint(learnt$blueprint, learnt$values, scope$table, keep_unused = TRUE)
-  read_newdata(blueprint, scope$table, limits = TRUE, arg = "data")
+  warn_exposure_twice(blueprint, read_newdata(blueprint, scope$table, limits = TRUE, arg = "data"))
   list(blueprint = blueprint, table = scope$table)
 }
 
@@ -25,16 +29,19 @@ bind_blueprint <- function(formulas, columns, by, scope, env, has_data = TRUE) {
   columns <- lapply(columns, forwarded_expression, env)
   uses_dot <- has_data && "." %in% unlist(lapply(formulas, all.vars))
   dot <- if (uses_dot) dot_columns(scope$table, responses, columns, by)
-  terms <- variables <- list()
+  terms <- variables <- written <- list()
   for (part in names(formulas)) {
     terms[[part]] <- covariate_terms(formulas[[part]], dot, formula_arguments[[part]])
     exprs <- variable_calls(terms[[part]])
     check_covariates(exprs, responses, formula_arguments[[part]])
+    written <- c(written, exprs)
     homes <- formula_homes(formulas[[part]], env)
+    check_no_specials(exprs, homes, formula_arguments[[part]])
     variables[names(exprs)] <- lapply(exprs, function(expr) {
       list(expr = bind_expression(expr, scope, homes))
     })
   }
+  check_distinct_names(written)
   list(
     formulas = formulas, terms = terms, responses = responses, variables = variables, by = by,
     columns = bind_columns(columns, scope, formula_homes(formulas$freq, callers)),
@@ -109,13 +116,14 @@ finish_blueprint <- function(blueprint, values, table, keep_unused = FALSE) {
     value <- values[[name]]
     blueprint$variables[[name]] <- c(
       blueprint$variables[[name]],
-      if (is.factor(value)) learn_factor(value, name, keep_unused) else list(width = NCOL(value))
+      if (is.factor(value)) learn_factor(value, name, keep_unused) else list(width = NCOL(value)),
+      if (is.matrix(value)) list(column_names = colnames(value))
     )
   }
   exprs <- lapply(blueprint$variables, `[[`, "expr")
-  computed <- Filter(function(expr) is.call(expr) && !is_plain_factor(expr), exprs)
   blueprint$inputs <- input_names(exprs, env)
-  blueprint$prototypes <- lapply(.subset(table, input_names(computed, env)), take_rows, 0L)
+  blueprint$prototypes <- learn_prototypes(blueprint, table)
+  blueprint$settings <- session_settings()
   blueprint$columns$subset <- NULL
   drop_large_unused(env, c(exprs, blueprint$columns, blueprint$responses))
   for (part in names(blueprint$terms)) {

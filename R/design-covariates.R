@@ -15,7 +15,7 @@ as_covariate <- function(x, name, n) {
   if (categorical) {
     return(as_category(x))
   }
-  if (inherits(x, "integer64")) x <- as_numbers(x, name)
+  x <- bare_numbers(x)
   shape <- if (is.matrix(x)) list(dim = dim(x), dimnames = list(NULL, colnames(x)))
   if (!is.null(attributes(x))) attributes(x) <- shape
   x
@@ -43,7 +43,7 @@ check_finite_covariates <- function(values, blueprint, table, where, exempt = NU
     if (!is.double(x) || all_within(x, -.Machine$double.xmax)) next
     inputs <- input_names(list(blueprint$variables[[name]]$expr), blueprint$env)
     bad <- which(any_in_row(is.infinite(x) | is.nan(x)))
-    bad <- setdiff(bad, c(exempt, incomplete_rows(.subset(table, inputs))))
+    bad <- setdiff(bad, c(exempt, incomplete_rows(input_columns(table, inputs, "data"))))
     if (length(bad)) {
       stop_crm(
         "bad_covariate",
@@ -53,6 +53,23 @@ check_finite_covariates <- function(values, blueprint, table, where, exempt = NU
         } else {
           "Correct these values, make them NA, or choose a transformation that allows them."
         }
+      )
+    }
+  }
+}
+
+# Such as an age beyond the last break of cut(). A term that spells out NA means to give it.
+warn_undefined_covariates <- function(values, blueprint, table, where,
+                                      outcome = "which count as missing values") {
+  for (name in names(Filter(has_missing, values))) {
+    expr <- blueprint$variables[[name]]$expr
+    inputs <- input_columns(table, input_names(list(expr), blueprint$env), "data")
+    rows <- setdiff(incomplete_rows(values[name]), incomplete_rows(inputs))
+    if (length(rows) && !is.symbol(expr) && !grepl("\\bNA(_[a-z]+_)?\\b", name, useBytes = TRUE)) {
+      warn_crm(
+        "undefined_covariate",
+        "{.var {name}} has no value for {where(rows)}, {outcome}.",
+        "Check whether {.var {names(inputs)}} lies outside the values that the term covers."
       )
     }
   }
@@ -74,7 +91,6 @@ frame_rows <- function(frame, rows) structure(take_rows(frame, rows), terms = at
 
 conform_covariate <- function(x, variable, name, where) {
   levels <- variable$levels
-  x <- numbers_as_levels(x, levels)
   if (is.factor(x) && !is.null(levels)) {
     return(match_levels(x, levels, name, where))
   }
@@ -84,10 +100,12 @@ conform_covariate <- function(x, variable, name, where) {
   if (!all(is.na(x))) {
     stop_changed_type(name, x, if (is.null(levels)) "numbers" else "levels")
   }
-  if (is.null(levels)) {
-    if (variable$width == 1L) rep(NA_real_, NROW(x)) else matrix(NA_real_, NROW(x), variable$width)
-  } else {
+  if (!is.null(levels)) {
     new_factor(rep(NA_integer_, NROW(x)), levels)
+  } else if (variable$width == 1L) {
+    rep(NA_real_, NROW(x))
+  } else {
+    matrix(NA_real_, NROW(x), variable$width, dimnames = list(NULL, variable$column_names))
   }
 }
 
@@ -99,6 +117,9 @@ stop_changed_type <- function(name, x, expected) {
     switch(expected,
       levels = "Convert it with factor().",
       numbers = "Convert it to numbers, as they were when the model was made.",
+      dates = "Convert it with as.Date().",
+      times = "Convert it with as.POSIXct().",
+      durations = "Convert it with as.difftime(), which takes its units.",
       "Convert it to that class."
     )
   )

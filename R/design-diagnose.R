@@ -12,81 +12,54 @@ diagnose_portfolio <- function(portfolio, zero_truncated) {
     diagnose_levels(portfolio)
     diagnose_single_amounts(portfolio)
     diagnose_ties(portfolio)
+    diagnose_near_caps(portfolio)
   })
   c(notes, reading_notes(portfolio))
 }
 
 diagnose_levels <- function(portfolio) {
-  xlevels <- portfolio$blueprint$xlevels
-  with_amounts <- portfolio$owner[!is.na(portfolio$amounts)]
-  with_claims <- if (portfolio$mismatched > 0L) which(portfolio$count > 0L) else with_amounts
-  for (name in unique(unlist(lapply(xlevels, names)))) {
-    parts <- names(xlevels)[vapply(xlevels, function(levels) name %in% names(levels), NA)]
-    x <- portfolio$frames[[parts[1L]]][[name]]
-    diagnose_labels(name, levels(x))
-    absent_from <- function(rows) levels(x)[tabulate(.subset(x, rows), nlevels(x)) == 0L]
-    no_claims <- absent_from(with_claims)
-    warn_empty_levels(name, no_claims, parts, "claims")
-    if ("sev" %in% parts && portfolio$mismatched > 0L) {
-      warn_empty_levels(name, setdiff(absent_from(with_amounts), no_claims), "sev", "known amounts")
-    }
+  blueprint <- portfolio$blueprint
+  for (name in names(blueprint$variables)) {
+    diagnose_labels(name, blueprint$variables[[name]]$levels)
   }
+  # Text that a term computes with, as in I(town == "Bonn").
+  for (name in names(Filter(is_categorical, blueprint$prototypes))) {
+    values <- levels(blueprint$prototypes[[name]]) %||% as.character(blueprint$prototypes[[name]])
+    warn_undeclared_encoding(name, values)
+    if (!name %in% names(blueprint$variables)) warn_alike_labels(name, values)
+  }
+  found <- find_empty_cells(blueprint$support$cells, portfolio$frames, names(blueprint$xlevels))
+  for (empty in found) warn_empty_cells(empty)
 }
 
-warn_empty_levels <- function(name, levels, parts, lacking) {
-  if (length(levels)) {
-    warn_crm(
-      "empty_level",
+# "`zone` has no claims at 2 levels: "D", "E"".
+describe_empty_cells <- function(empty) {
+  paste0(
+    "`", empty$name, "` has no ", empty$lacking, " at ", count_of(length(empty$labels), empty$noun),
+    ": ", describe_value(empty$labels)
+  )
+}
+
+warn_empty_cells <- function(empty) {
+  warn_crm(
+    "empty_level",
+    "{describe_empty_cells(empty)}.",
+    if ("freq" %in% empty$parts) {
+      "Frequency: the estimate there runs to zero, and its standard error means nothing."
+    },
+    if (any(c("hurdle", "inflation") %in% empty$parts)) {
+      "Chance of a claim: the estimate there runs to zero, and its standard error means nothing."
+    },
+    if (empty$lacking == "amounts below the cap") {
+      "Severity: the estimate there runs to infinity, and its standard error means nothing."
+    } else if ("sev" %in% empty$parts) {
       paste(
-        "{.var {name}} has no {lacking} at {count_of(length(levels), 'level')}:",
-        "{describe_value(levels)}."
-      ),
-      if ("freq" %in% parts) {
-        "Frequency: the estimate there runs to zero, and its standard error means nothing."
-      },
-      if (any(c("hurdle", "inflation") %in% parts)) {
-        "Chance of a claim: the estimate there runs to zero, and its standard error means nothing."
-      },
-      if ("sev" %in% parts) {
-        "Severity: it cannot be estimated there. A coefficient is NA, and another level's is used."
-      },
-      "Merge each such level with a similar one before you price it."
-    )
-  }
-}
-
-# Levels that betray a misread file. They are fitted as they stand, as glm() would fit them.
-diagnose_labels <- function(name, levels) {
-  if (all(grepl("^[A-Za-z0-9_]+$", levels, perl = TRUE, useBytes = TRUE))) {
-    return(invisible())
-  }
-  levels <- iconv(levels[!is.na(levels)], "UTF-8", "UTF-8", sub = "byte")
-  trimmed <- gsub("^[ \t\u00a0]+|[ \t\u00a0]+$", "", levels)
-  if (!all(nzchar(trimmed))) {
-    warn_crm(
-      "suspect_level",
-      "{.var {name}} has a blank level, which is fitted as a level of its own.",
-      "If it marks missing values, read the file with na.strings = c(\"\", \"NA\")."
-    )
-  } else if (anyDuplicated(trimmed)) {
-    warn_crm(
-      "suspect_level",
-      "{.var {name}} has levels that differ only in spaces, and each is fitted on its own:",
-      "{describe_value(levels[trimmed %in% trimmed[duplicated(trimmed)]])}.",
-      "Merge them with trimws()."
-    )
-  }
-  numeric <- grepl("^[-$\u00a3\u20ac]*[0-9][0-9,.' ]*[%\u20ac]?$", trimmed)
-  unreadable <- trimmed[!grepl("^-?[0-9]*[.]?[0-9]*$", trimmed)]
-  # Up to ten levels may be codes, and a fifth of a misread column may be words such as "n/a".
-  if (length(levels) > 10L && mean(numeric) > 0.8 && length(unreadable)) {
-    warn_crm(
-      "suspect_level",
-      "{.var {name}} looks like numbers that arrived as text: {describe_value(unreadable)}.",
-      "It is fitted as a factor with {count_of(length(levels), 'level')}.",
-      "{explain_text_numbers(unreadable)}"
-    )
-  }
+        "Severity: it cannot be estimated there.",
+        "A coefficient is NA, and another {empty$noun}'s is used."
+      )
+    },
+    "Merge each such {empty$noun} with a similar one before you price it."
+  )
 }
 
 # Under mismatch = "keep", totals would pass for first claims whose successors are unknown. Fewer
@@ -136,6 +109,51 @@ diagnose_ties <- function(portfolio) {
         "%) are tied at {first_few(values)}."
       ),
       "These look like flat settlements, which a continuous distribution describes only roughly."
+    )
+  }
+}
+
+# Amounts that miss their cap by more than rounding error count as exact, which thins the tail. A
+# continuous distribution puts about a hundredth as many amounts in the last 0.1% below the cap as
+# in the last 10%. It takes ten times that, and five amounts, to be a pile.
+diagnose_near_caps <- function(portfolio) {
+  gap <- 1 - portfolio$amounts / portfolio$censored_at[portfolio$owner]
+  gap <- gap[which(gap > 0 & gap < 0.1)]
+  near <- sum(gap < 0.001)
+  if (near >= max(5, length(gap) / 10)) {
+    warn_crm(
+      "near_cap",
+      "{format_count(near)} amounts lie just below {.arg censored_at}, within 0.1% of it.",
+      "They count as uncapped. If they reached the cap, round the cap as the amounts were rounded."
+    )
+  }
+}
+
+# An offset that is made from the exposure or is its logarithm, or weights in proportion to it.
+# `policies` holds their `frames`, `exposure` and `weights`.
+warn_exposure_twice <- function(blueprint, policies) {
+  if (is.null(policies$exposure)) {
+    return(invisible())
+  }
+  inputs <- input_names(blueprint$columns["exposure"], blueprint$env)
+  is_log_exposure <- function(x) {
+    x <- x[policies$exposure > 0]
+    apart <- x - log(policies$exposure[policies$exposure > 0])
+    # They may differ by a constant, and by the rounding of a stored column.
+    isTRUE(stats::sd(apart, na.rm = TRUE) < 0.01 * stats::sd(x, na.rm = TRUE))
+  }
+  twice <- if (!is.null(policies$weights) && is_log_exposure(log(policies$weights))) "weights"
+  for (frame in policies$frames[intersect(c("freq", "hurdle"), names(policies$frames))]) {
+    for (name in names(frame)[attr(attr(frame, "terms"), "offset")]) {
+      shared <- input_names(list(blueprint$variables[[name]]$expr), blueprint$env) %in% inputs
+      if (any(shared) || is_log_exposure(frame[[name]])) twice <- union(twice, name)
+    }
+  }
+  if (length(twice)) {
+    warn_crm(
+      "exposure_twice",
+      "The exposure is given twice: as {.arg exposure}, and in {.code {twice}}.",
+      "Both apply, so the time at risk counts twice. Keep only {.arg exposure}."
     )
   }
 }

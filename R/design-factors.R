@@ -9,7 +9,7 @@ as_category <- function(x) {
   if (is.logical(x)) {
     new_factor(as.vector(x) + 1L, c("FALSE", "TRUE"))
   } else if (is.character(x)) {
-    quick_factor(as.vector(x))
+    quick_factor(as.vector(unclass(with_declared_missing(x))))
   } else {
     x
   }
@@ -71,32 +71,48 @@ learn_contrasts <- function(x, levels, name) {
   as.matrix(get(contrasts, globalenv(), mode = "function")(levels, contrasts = TRUE))
 }
 
-# The factor `x` recoded to `levels`. A value outside them is an error.
+# The factor `x` recoded to `levels`. A value outside them is an error, unless it is blank or NA and
+# so missing. Where NA is itself a level, as after addNA(), missing values take that level.
 match_levels <- function(x, levels, name, where) {
-  if (identical(attributes(x), list(levels = levels, class = "factor"))) {
+  if (identical(attributes(x), list(levels = levels, class = "factor")) && !anyNA(levels)) {
     return(x)
   }
-  position <- match(enc2utf8(levels(x)), levels)
+  position <- match_labels(levels(x), levels)
   unseen <- is.na(position)
   if (any(unseen)) {
-    position[unseen] <- match(plain_digits(levels(x)[unseen]), plain_digits(levels))
-    unseen <- is.na(position) & level_counts(x) > 0L
-    if (any(unseen)) {
-      stop_crm(
-        "unseen_level",
-        "The model has not seen {.var {name}} = {describe_value(levels(x)[unseen])}.",
-        "It occurs in {where(which(unseen[x]))}.",
-        "Leave these out, or recode them to one of its levels: {describe_value(levels)}."
-      )
-    }
+    unseen <- unseen & level_counts(x) > 0L & !is.na(levels(x)) & !is_blank_text(levels(x))
+    if (any(unseen)) stop_unseen_level(levels(x)[unseen], levels, name, where(which(unseen[x])))
   }
-  new_factor(position[x], levels)
+  codes <- position[x]
+  if (anyNA(levels)) codes[is.na(x)] <- which(is.na(levels))
+  new_factor(codes, levels)
+}
+
+# Only what match_levels() does with blank and missing values, which decides if a row is complete.
+match_missing_levels <- function(x, levels) {
+  own <- if (is.factor(x) && !is.null(levels)) levels(x)
+  absent <- is.na(own) | is_blank_text(own)
+  if (is.null(own) || !(any(absent) || anyNA(levels))) {
+    return(x)
+  }
+  match_levels(x, union(levels, own[!absent]))
+}
+
+stop_unseen_level <- function(unseen, levels, name, place) {
+  alike <- levels[loose_text(levels) %in% loose_text(unseen)]
+  stop_crm(
+    "unseen_level",
+    "The model has not seen {.var {name}} = {describe_value(unseen)}.",
+    "It occurs in {place}.",
+    if (length(alike)) "Spaces and letter case matter: the model has {describe_value(alike)}.",
+    "Leave these out, or recode them to one of its levels: {describe_value(levels)}."
+  )
 }
 
 # Where every level is a number, as territories 1 to 6 are, a number stands for the level of that
 # name. It never stands for a position among the levels.
 numbers_as_levels <- function(x, levels) {
-  named <- is.numeric(x) && !is.object(x) && is.null(dim(x)) && length(levels) > 0L &&
-    !anyNA(try_quietly(as.numeric(levels)) %||% NA)
-  if (named) quick_factor(replace(x, is.nan(x), NA)) else x
+  named <- is.numeric(x) && is.null(dim(x)) && length(levels) > 0L &&
+    !anyNA(try_quietly(as.numeric(canonical_labels(levels[!is.na(levels)]))))
+  if (named) quick_factor(replace(bare_numbers(x), is.nan(x), NA)) else x
 }

@@ -39,13 +39,23 @@ response_names <- function(blueprint) {
 # How to read a response from a table with these `columns`. Simulated data hold a response such as
 # cbind(a, b) in one column of that name.
 response_in <- function(response, columns) {
-  stored <- is.call(response) && deparse1(response) %in% columns
-  if (stored) as.symbol(deparse1(response)) else response
+  if (!is.call(response)) {
+    return(response)
+  }
+  # The name may have been written under options(scipen) that show 100000 as 1e+05, or do not.
+  spellings <- vapply(c(getOption("scipen", 0), 0, 100), function(scipen) {
+    old <- options(scipen = scipen)
+    on.exit(options(old))
+    deparse1(response)
+  }, "")
+  stored <- intersect(spellings, columns)
+  if (length(stored)) as.symbol(stored[1L]) else response
 }
 
 # The response-free terms of `formula`, in which `.` stands for the columns named `dot`.
 covariate_terms <- function(formula, dot, arg) {
   right <- formula[[length(formula)]]
+  if ("offset" %in% all.names(right)) right <- with_plain_offsets(right, arg)
   if ("." %in% all.vars(right)) {
     if (is.null(dot)) {
       stop_crm("bad_formula", "The {.code .} in {.arg {arg}} needs {.arg data}.")
@@ -58,6 +68,28 @@ covariate_terms <- function(formula, dot, arg) {
     terms <- terms_of(remaining_terms(terms), arg)
   }
   terms
+}
+
+# terms() knows an offset only as offset(x), so it would fit stats::offset(x) as a covariate. It
+# also adds an offset that is subtracted, and drops an interaction with one.
+with_plain_offsets <- function(right, arg, added = TRUE) {
+  name <- call_name(right)
+  if (name == "offset") {
+    if (!added) {
+      stop_crm(
+        "bad_formula",
+        "In {.arg {arg}}, {.code {deparse1(right)}} is subtracted or in an interaction.",
+        "An offset can only be added. Put any sign or factor inside it, as in offset(-log(x))."
+      )
+    }
+    right[[1L]] <- quote(offset)
+  } else if (name %in% c("+", "-", "(", "^", "*", ":", "/", "%in%")) {
+    for (i in seq_along(right)[-1L]) {
+      adds <- name %in% c("+", "^") || (name == "(" && added) || (name == "-" && i < length(right))
+      right[[i]] <- with_plain_offsets(right[[i]], arg, adds)
+    }
+  }
+  right
 }
 
 terms_of <- function(right, arg) {
@@ -101,5 +133,32 @@ check_covariates <- function(variables, responses, arg) {
         )
       }
     }
+  }
+}
+
+# These mean something to survival's own fitters, but here would be fitted as plain numbers.
+check_no_specials <- function(variables, homes, arg) {
+  for (variable in variables) {
+    if (!call_name(variable) %in% c("cluster", "frailty", "ridge")) next
+    f <- try_quietly(eval(variable[[1L]], homes[[1L]]))
+    if (is.function(f) && identical(environmentName(environment(f)), "survival")) {
+      stop_crm(
+        "bad_formula",
+        "{.arg {arg}} cannot hold {.code {deparse1(variable)}}, which only survival's models know.",
+        "For standard errors by cluster, use vcov(fit, cluster = ~ id)."
+      )
+    }
+  }
+}
+
+# A blueprint finds a variable by its name, so a column called `log(x)` cannot be beside log(x).
+check_distinct_names <- function(variables) {
+  names <- names(variables)[!duplicated(variables)]
+  if (anyDuplicated(names)) {
+    stop_crm(
+      "bad_formula",
+      "Two different terms are both written {.var {names[duplicated(names)]}}.",
+      "Rename the column, or store one of the terms as a column with another name."
+    )
   }
 }

@@ -36,8 +36,10 @@ design_matrix <- function(frame, contrasts, rows = NULL, centre = FALSE,
     stop_crm("too_large", "The design matrix has more than 2,147,483,647 non-zero entries.")
   }
   offsets <- variables[attr(terms, "offset")]
+  # Level "1" of zone1 and level "11" of zone are both zone11, so the later becomes zone11.1.
+  names <- make.unique(colnames(coded) %||% character())
   c(entries, list(
-    names = colnames(coded) %||% character(), assign = assign, rows = n, centre = centres,
+    names = names, assign = assign, rows = n, centre = centres,
     offset = if (length(offsets)) as.double(Reduce(`+`, offsets))
   ))
 }
@@ -70,7 +72,8 @@ check_design_width <- function(variables, terms) {
 # One term as the distinct rows of its factors and matrices, and the product of its plain numbers.
 term_piece <- function(variables, n) {
   plain <- vapply(variables, is_plain_number, NA)
-  piece <- if (all(plain)) list(first = 1L) else group_rows(unname(variables[!plain]), n)
+  any_row <- if (n > 0L) 1L else NA_integer_
+  piece <- if (all(plain)) list(first = any_row) else group_rows(unname(variables[!plain]), n)
   if (any(plain)) piece$multiplier <- Reduce(`*`, lapply(variables[plain], as.double))
   piece$numeric <- length(variables) > 0L && !any(vapply(variables, is.factor, NA))
   piece
@@ -84,8 +87,14 @@ code_terms <- function(pieces, variables, terms, contrasts) {
   stacked <- lapply(variables, function(x) {
     if (is_plain_number(x)) rep(1, length(rows)) else take_rows(x, rows)
   })
-  stacked <- structure(stacked, class = "data.frame", row.names = .set_row_names(length(rows)))
-  attr(stacked, "terms") <- terms
+  # model.matrix() finds a variable by how it prints, which depends on options() and the locale. It
+  # names the columns from the terms' stored labels, so the variables can go by their positions.
+  names(stacked) <- sprintf("v%d", seq_along(stacked))
+  attr(terms, "variables") <- as.call(c(quote(list), lapply(names(stacked), as.symbol)))
+  if (length(contrasts)) {
+    names(contrasts) <- names(stacked)[match(names(contrasts), names(variables))]
+  }
+  stacked <- structure(new_table(stacked, length(rows)), terms = terms)
   stats::model.matrix(terms, stacked, if (length(contrasts)) contrasts)
 }
 

@@ -66,11 +66,24 @@ override_columns <- function(blueprint, columns, scope, claim_scope, env) {
   }
   given <- bind_columns(columns, scope, homes)
   given$claim_order <- bind_column(given$claim_order, "claim_order", claim_scope, homes)
-  # The caller's constants go into the calls, where they cannot clash with the blueprint's.
+  # The caller's constants and functions go into the calls, so as not to clash with the blueprint's.
   objects <- as.list(scope$env, all.names = TRUE)
-  given <- lapply(given, function(expr) do.call(substitute, list(expr, objects)))
+  given <- lapply(given, function(expr) {
+    with_functions(do.call(substitute, list(expr, objects)), parent.env(scope$env))
+  })
   blueprint$columns <- c(stored, given)
   blueprint
+}
+
+# `expr` with the functions of `env` in place of the names by which it calls them.
+with_functions <- function(expr, env) {
+  if (is.call(expr)) {
+    if (is.symbol(expr[[1L]])) expr[[1L]] <- env[[as.character(expr[[1L]])]] %||% expr[[1L]]
+    for (i in seq_along(expr)[-1L]) {
+      if (is.call(expr[[i]])) expr[[i]] <- with_functions(expr[[i]], env)
+    }
+  }
+  expr
 }
 
 reading_plan <- function(blueprint, table, claims) {

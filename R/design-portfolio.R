@@ -42,7 +42,11 @@ read_portfolio <- function(formulas, data, claims = NULL, by = NULL, columns = l
   )
   check_can_be_fitted(intake)
   inform_zero_exposure(intake)
-  new_portfolio(intake, finish_blueprint(learnt$blueprint, intake$values, intake$table))
+  blueprint <- finish_blueprint(learnt$blueprint, intake$values, intake$table)
+  portfolio <- new_portfolio(intake, blueprint)
+  portfolio$blueprint$support <- learn_support(portfolio)
+  warn_exposure_twice(blueprint, portfolio)
+  portfolio
 }
 
 # The same for hold-out data under a stored blueprint. Incomplete policies are left out. The fit's
@@ -70,13 +74,12 @@ score_portfolio <- function(blueprint, data, claims = NULL, by = NULL, columns =
 
 # Reads the counts, leaves policies out, and checks the claims and limits of those that remain.
 settle_intake <- function(intake, blueprint, plan, na_action, mismatch, zero_truncated, reconcile) {
-  intake$n_policies <- nrow(intake$table)
   intake$on_mismatch <- mismatch
   if (!is.null(plan$count)) {
     intake$freq_name <- expression_name(plan$count)
     count <- evaluate_in(plan$count, intake$table, plan$env)
     intake$count <- as_numbers(count, intake$freq_name, logical = TRUE)
-    check_one_per_row(length(intake$count), intake$freq_name, intake$n_policies)
+    check_one_per_row(length(intake$count), intake$freq_name, nrow(intake$table))
   }
   intake <- select_policies(intake, blueprint, na_action, mismatch)
   intake <- drop_zero_exposure(reconcile(intake, mismatch))
@@ -190,6 +193,7 @@ select_policies <- function(intake, blueprint, na_action, mismatch) {
   weightless <- setdiff(zero_rows(intake$weights), missing)
   unused <- c(weightless, zero_rows(intake$exposure))
   check_finite_covariates(intake$values, blueprint, intake$table, where, exempt = unused)
+  if (length(missing)) warn_undefined_covariates(intake$values, blueprint, intake$table, where)
   intake$na_class <- na_action_class(na_action, needed, missing, where)
   intake$dropped <- c(missing = length(missing), zero_weight = length(weightless))
   intake$incomplete <- names(needed)

@@ -59,7 +59,7 @@ crm_bootstrap <- function(fit, replicates = 200, type = NULL, cluster = NULL, st
                           seed = NULL, ...) {
   check_no_dots(...)
   check_fit(fit, "fit")
-  check_number(replicates, 2, most_replicates, whole = TRUE)
+  replicates <- check_number(replicates, 2, most_replicates, whole = TRUE)
   type <- type %||% if (is.null(cluster)) "policy" else "cluster"
   check_choice(type, names(resamplers))
   if ((type == "cluster") == is.null(cluster)) {

@@ -57,7 +57,7 @@ parametric_basis <- function(fit) {
   portfolio <- fit_data(fit)
   n <- length(portfolio$count)
   copies <- check_whole_weights(portfolio$weights %||% rep(1, n))
-  parameters <- policy_parameters(fit, model_design(fit, portfolio$table))
+  parameters <- policy_parameters(fit, model_design(fit, portfolio$table, quoted = FALSE))
   count_limit(fit, parameters)
   advice <- "Use type = \"policy\"."
   check_simulation_size(sum(copies), simulation_limits$rows, "policies", advice)

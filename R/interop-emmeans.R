@@ -33,6 +33,7 @@ recover_data.copulaCRM <- function(object, data = NULL, part = "frequency", ...)
 emm_basis.copulaCRM <- function(object, trms, xlev, grid, part = "frequency", vcov. = stats::vcov,
                                 ...) {
   part <- check_part(object, part)
+  grid <- with_prototype_classes(grid, object$blueprint)
   frame <- read_newdata(part_blueprint(object$blueprint, part), grid)$frames[[part]]
   at <- model_parameters(object)$at[[part]]
   estimates <- object$coefficients[at]

@@ -86,7 +86,9 @@ dropping <- function(fit, dropped) {
   if (is.character(dropped)) {
     dropped <- match(vapply(dropped, check_choice, "", labels(terms), "..."), labels(terms))
   }
-  check_number(dropped, 1, length(labels(terms)), whole = TRUE, scalar = FALSE, arg = "...")
+  dropped <- check_number(
+    dropped, 1, length(labels(terms)), whole = TRUE, scalar = FALSE, arg = "..."
+  )
   products <- lapply(dropped, function(j) {
     join_calls(":", unname(variable_calls(terms))[attr(terms, "factors")[, j] > 0L])
   })

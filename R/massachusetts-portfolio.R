@@ -16,7 +16,7 @@
 #' head(portfolio[portfolio$freq > 0, ])
 #' @export
 massachusetts_portfolio <- function(n = 100000, seed = NULL) {
-  check_number(n, 1, whole = TRUE)
+  n <- check_number(n, 1, whole = TRUE)
   check_simulation_size(n, simulation_limits$rows, "policies", "Lower `n`.")
   model <- massachusetts_model()
   parameters <- policy_parameters(model, model_design(model))

@@ -58,7 +58,7 @@ massachusetts_prepare <- function(exposure, claims, territories, classes, cover 
                                   before = "2008-01-01", minimum = 50) {
   check_given(match.call(), names(payd_columns))
   check_choice(cover, names(payd_covers))
-  check_number(minimum, 0)
+  minimum <- check_number(minimum, 0)
   before <- payd_dates(before, "before")
   if (length(before) != 1L || is.na(before)) {
     stop_crm("bad_argument", "{.arg before} must be one date.")
@@ -69,7 +69,8 @@ massachusetts_prepare <- function(exposure, claims, territories, classes, cover 
   kept <- rep(TRUE, nrow(claims))
   reasons <- list(
     other_cover = !claims$subln_cde %in% payd_covers[[cover]], late = claims$adate >= before,
-    small = claims$sev <= minimum, no_period = is.na(period)
+    small = claims$sev <= minimum * (1 + money_tolerance),
+    no_period = is.na(period)
   )
   dropped <- integer()
   for (reason in names(reasons)) {
@@ -99,22 +100,13 @@ payd_table <- function(x, arg) {
 }
 
 payd_dates <- function(x, name) {
-  if (inherits(x, c("Date", "POSIXt"))) {
-    return(if (inherits(x, "Date")) .Date(floor(as.double(x))) else as.Date(as.POSIXlt(x)))
+  if (inherits(x, "Date")) {
+    return(.Date(floor(as.double(x))))
   }
-  x <- as.character(x)
-  text <- unique(x)
-  iso <- grepl("^[0-9]{4}-[0-9]{2}-[0-9]{2}($|[ T])", text, useBytes = TRUE)
-  dates <- as.Date(replace(text, !iso, NA), format = "%Y-%m-%d")
-  bad <- text[is.na(dates) & !is.na(text) & nzchar(text)]
-  if (length(bad)) {
-    stop_crm(
-      "bad_date",
-      "{.var {name}} must hold dates such as \"2006-12-31\", not {describe_value(bad)}.",
-      "Convert it, as in as.Date(x, format = \"%m/%d/%Y\")."
-    )
+  if (!inherits(x, "POSIXt")) {
+    x <- .POSIXct(text_seconds(as.character(x), name, "bad_date", day_only = TRUE), "UTC")
   }
-  dates[match(x, text)]
+  day_of(x)
 }
 
 check_payd_complete <- function(table, names, arg) {

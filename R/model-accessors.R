@@ -65,7 +65,7 @@ terms.crm_model <- function(x, part = "frequency", ...) x$blueprint$terms[[check
 model.matrix.crm_model <- function(object, part = "frequency", newdata = NULL, ...) {
   check_no_dots(...)
   part <- check_part(object, part)
-  policies <- model_design(object, newdata)
+  policies <- model_design(without_support(object), newdata)
   design <- policies$parts[[part]]
   dense <- dense_design(design)[design$index, , drop = FALSE]
   dense[policies$missing, ] <- NA

@@ -30,7 +30,7 @@
 crm_density <- function(object, n, y = NULL, newdata = NULL, log = FALSE, censored_at = NULL,
                         truncated_at = NULL) {
   check_flag(log)
-  check_number(n, 0, max_claims_per_policy, whole = TRUE, scalar = FALSE)
+  n <- check_number(n, 0, max_claims_per_policy, whole = TRUE, scalar = FALSE)
   if (length(dim(y)) > 1L) {
     stop_crm(
       "bad_argument", "{.arg y} must be a list with a vector of amounts for each count.",
@@ -39,10 +39,15 @@ crm_density <- function(object, n, y = NULL, newdata = NULL, log = FALSE, censor
   }
   if (!is.list(y)) y <- list(y)
   limits <- Filter(Negate(is.null), list(censored_at = censored_at, truncated_at = truncated_at))
-  for (name in names(limits)) check_number(limits[[name]], 0, scalar = FALSE, arg = name)
-  blueprint <- check_model(object)$blueprint
+  y <- lapply(y, as_argument)
+  for (name in names(limits)) {
+    limits[[name]] <- check_number(limits[[name]], 0, scalar = FALSE, arg = name)
+  }
+  object <- ready_to_quote(object)
+  blueprint <- object$blueprint
   blueprint$columns[names(limits)] <- NULL
   policies <- read_newdata(blueprint, newdata %||% model_data(object), limits = TRUE)
+  if (!is.null(newdata)) warn_unsupported(object, policies)
   size <- common_size(c(n = length(n), y = length(y), newdata = policies$n, lengths(limits)))
 
   rows <- rep_len(seq_len(policies$n), size)
@@ -93,7 +98,8 @@ density_portfolio <- function(policies, rows, given, blueprint) {
   )
   where <- function(positions) describe_rows(unique(positions), "y")
   check_limits(portfolio$censored_at, portfolio$truncated_at, where)
-  below <- which(amounts < portfolio$truncated_at[owner])
+  portfolio$amounts <- snap_to_limits(portfolio$amounts, owner, portfolio)
+  below <- which(portfolio$amounts < portfolio$truncated_at[owner])
   if (length(below)) {
     stop_crm(
       "below_truncation", "There are amounts below {.arg truncated_at} in {where(owner[below])}."
@@ -135,10 +141,12 @@ crm_loglik <- function(object, data = NULL, claims = NULL, by = NULL, mismatch =
     portfolio <- fit_data(object)
     return(stats::naresid(object$na.action, policy_loglik(object, portfolio)))
   }
+  object <- ready_to_quote(object)
   portfolio <- score_portfolio(
     object$blueprint, data, claims, by, columns, parent.frame(), mismatch,
     object$spec$zeros == "truncated"
   )
+  warn_unsupported(object, portfolio, where = function(rows) describe_policies(portfolio, rows))
   result <- rep(NA_real_, portfolio$n_policies)
   result[c(portfolio$zero_exposure_rows, portfolio$zero_weight_rows)] <- 0
   if (length(portfolio$count)) {

@@ -2,11 +2,14 @@
 
 # Checked policies with their design matrices: `n`, `table`, `missing`, `exposure`, and `parts`,
 # which holds a grouped_design() for each part. With `limits`, also `censored_at` and
-# `truncated_at`.
-model_design <- function(object, newdata = NULL, limits = FALSE) {
+# `truncated_at`. With `quoted`, it warns of policies that the fit's data cannot price, and `...`
+# goes to warn_unsupported(). Of its own policies the fit has warned already.
+model_design <- function(object, newdata = NULL, limits = FALSE, quoted = !is.null(newdata), ...) {
   table <- newdata %||% model_data(object)
+  if (quoted) object <- ready_to_quote(object)
   design <- read_newdata(check_model(object)$blueprint, table, limits = limits)
   design$parts <- part_designs(object, design$frames)
+  if (quoted) warn_unsupported(object, design, ...)
   design$table <- table
   design
 }

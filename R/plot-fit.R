@@ -69,8 +69,8 @@ plot.copulaCRM <- function(x, which = c("rootogram", "qq", "means", "pairs"), ma
   )
   if (missing(which) && !is_page_divided()) which <- names(panels)
   panels <- panels[check_panels(which, names(panels))]
-  if (!is.null(max_count)) check_number(max_count, 1, 1000, whole = TRUE)
-  if (!is.null(limit) && !identical(limit, Inf)) check_number(limit, 0, open = TRUE)
+  if (!is.null(max_count)) max_count <- check_number(max_count, 1, 1000, whole = TRUE)
+  if (!is.null(limit) && !identical(limit, Inf)) limit <- check_number(limit, 0, open = TRUE)
   view <- fit_view(x, max_count, limit)
   data <- with_seed(seed, lapply(panels, function(panel) panel$data(view)))
 

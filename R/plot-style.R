@@ -17,7 +17,7 @@ check_panels <- function(which, names) {
   if (is.character(which) && length(which)) {
     for (name in which) check_choice(name, names, "which")
   } else {
-    check_number(which, 1, length(names), whole = TRUE, scalar = FALSE)
+    which <- check_number(which, 1, length(names), whole = TRUE, scalar = FALSE)
   }
   unique(which)
 }

@@ -61,6 +61,9 @@ crm_effect <- function(object, newdata = NULL, by = NULL, level = 0.995, basis =
   )
   groups <- if (is.null(by)) default_groups(object, table) else given_groups(by, table)
   independent <- check_model(independent %||% independent_model(object), "independent")
+  # model_design() has named any policies that the data cannot price.
+  object <- without_support(object)
+  independent <- without_support(independent)
   grouped$groups <- groups %||% premium_bands(independent, grouped)
   grouped$policies <- group_totals(grouped, 1)
   risks <- lapply(list(object, independent), effect_bases[[basis]]$risk, grouped, level, settings)

@@ -51,7 +51,9 @@ predict.crm_model <- function(object, newdata = NULL, type = "response",
   check_no_dots(...)
   check_choice(type, names(predictions))
   check_flag(se.fit)
-  design <- model_design(object, newdata)
+  parts <- spec_parts(check_model(object)$spec)
+  parts <- switch(type, response = parts, severity = "sev", setdiff(parts, "sev"))
+  design <- model_design(object, newdata, parts = parts)
   cover <- check_predicted_cover(quoted_cover(object, cover, design$n), type, se.fit)
   # A Tweedie model's premium is a GLM's, and only that has a standard error.
   is_glm <- inherits(object, "crm_tweedie") && type == "response" && is.null(cover) &&

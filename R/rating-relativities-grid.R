@@ -22,7 +22,7 @@ rating_grid <- function(object, newdata, base, at) {
   scales <- list()
   for (name in names(Filter(is_plain_column, priced$table))) {
     scales[[name]] <- rating_scale(blueprint, priced, name, base[[name]], at[[name]])
-    policy[[name]] <- scales[[name]]$values[scales[[name]]$base]
+    policy[[name]] <- take_rows(scales[[name]]$values, scales[[name]]$base)
   }
   scales <- scales[rated]
   variable <- rep(rated, vapply(scales, function(scale) length(scale$values), 0L))
@@ -41,18 +41,22 @@ rating_grid <- function(object, newdata, base, at) {
   )
 }
 
+describe_grid_rows <- function(rows) {
+  if (rows[1L] == 1L) "the base policy" else paste("the table's row", first_few(rows - 1L))
+}
+
 # The complete policies: the `table` of the columns that the model reads, the `covariates` made from
 # them, and each one's `exposure`.
 priced_policies <- function(object, newdata) {
-  design <- model_design(object, newdata)
+  design <- model_design(without_support(object), newdata)
   blueprint <- object$blueprint
   inputs <- union(blueprint$inputs, input_names(blueprint$columns["exposure"], blueprint$env))
   rows <- setdiff(seq_len(design$n), design$missing)
   if (length(rows) == 0L) stop_crm("no_rows", "{.arg newdata} has no complete row.")
   weights <- if (is.null(newdata)) object$portfolio$weights
-  columns <- input_columns(as_table(design$table, "newdata"), inputs, "newdata")
+  table <- conform_inputs(blueprint, as_table(design$table, "newdata"), inputs, "newdata")
   list(
-    table = take_rows(new_table(columns, design$n), rows),
+    table = take_rows(table, rows),
     covariates = lapply(do.call(c, unname(lapply(design$frames, as.list))), take_rows, rows),
     exposure = rep_len((design$exposure %||% 1) * (weights %||% 1), design$n)[rows]
   )
@@ -95,10 +99,11 @@ rating_scale <- function(blueprint, priced, name, base, at) {
   groups <- sorted_groups(keys, length(x), Inf)
   code <- groups$code
   labels <- do.call(paste, c(unname(groups$labels), sep = ", "))
-  values <- x[match(seq_along(labels), code)]
+  values <- take_rows(x, match(seq_along(labels), code))
   if (is.symbol(variable$expr)) { # Also the levels that none of these policies has.
     code <- as.integer(keys[[1L]])
-    values <- labels <- variable$levels
+    values <- variable$levels
+    labels <- replace(values, is.na(values), "<NA>")
   }
   position <- if (is.null(base)) {
     match(reference_level(variable) %||% NA, labels, nomatch = 1L)
@@ -121,11 +126,14 @@ reference_level <- function(variable) {
 
 # `base` is a level's label, or a value of the column that the covariates `through` turn into one.
 base_position <- function(base, labels, name, through, blueprint) {
-  position <- match(as.character(base), labels)
+  position <- match_labels(as.character(base), labels)
   if (is.na(position) && length(through)) {
     inputs <- new_table(stats::setNames(list(base), name), 1L)
-    levels <- lapply(blueprint$variables[through], repeat_covariate, inputs, blueprint$env)
-    position <- match(paste(vapply(levels, as.character, ""), collapse = ", "), labels)
+    inputs <- conform_inputs(blueprint, inputs, name, "base")
+    levels <- with_settings(blueprint$settings, {
+      lapply(blueprint$variables[through], repeat_covariate, inputs, blueprint$env)
+    })
+    position <- match_labels(paste(vapply(levels, as.character, ""), collapse = ", "), labels)
   }
   if (is.na(position)) {
     stop_crm(
@@ -137,9 +145,15 @@ base_position <- function(base, labels, name, through, blueprint) {
 }
 
 number_scale <- function(x, exposure, name, base, at) {
-  for (given in Filter(Negate(is.null), list(base, at))) {
-    if (input_kind(given) != input_kind(x)) stop_changed_type(name, given, input_kind(x))
-  }
+  prototype <- take_rows(x, 0L)
+  given <- function(values) if (!is.null(values)) conform_input(values, prototype, name, "base")
+  base <- given(base)
+  at <- given(at)
+  # Numbers cannot be turned back into an S4 class, so its values are looked up.
+  pool <- if (isS4(x)) do.call(c, Filter(Negate(is.null), list(x, base, at)))
+  base <- bare_numbers(base)
+  at <- bare_numbers(at)
+  x <- bare_numbers(x)
   sorted <- order(x)
   reached <- cumsum(exposure[sorted])
   quantile <- function(share) {
@@ -151,14 +165,17 @@ number_scale <- function(x, exposure, name, base, at) {
   values <- sort(unique(c(base, at)))
   places <- as.double(values)
   nearest <- findInterval(as.double(x), places[-1L] - diff(places) / 2, left.open = TRUE) + 1L
+  base <- match(base, values)
+  values <- pool[match(values, bare_numbers(pool))] %||% with_class_of(values, prototype)
   list(
-    values = values, labels = number_labels(values), base = match(base, values),
+    values = values, labels = number_labels(values), base = base,
     exposure = core_group_sums(exposure, nearest, length(values))
   )
 }
 
 # With as few digits, from four on, as tell the values apart.
 number_labels <- function(values) {
+  values <- as_argument(values)
   for (digits in 4:15) {
     labels <- vapply(seq_along(values), function(i) {
       format(values[i], digits = digits, scientific = 8L)
@@ -172,7 +189,7 @@ check_named_values <- function(values, names, arg, single) {
   if (length(values) == 0L) {
     return(list())
   }
-  values <- as.list(values)
+  values <- lapply(as.list(without_integer64(values)), without_integer64)
   if (is.null(names(values)) || anyDuplicated(names(values)) || !all(names(values) %in% names)) {
     stop_crm(
       "bad_argument", "{.arg {arg}} must be a list with distinct names.",

@@ -61,7 +61,7 @@ crm_relativities <- function(object, newdata = NULL, level = 0.95, base = NULL, 
   type <- if (is_error_type(vcov)) vcov
   if (!is.null(vcov)) vcov <- check_covariance(vcov, object)
   grid <- rating_grid(object, newdata, base, at)
-  design <- model_design(object, grid$policies)
+  design <- model_design(object, grid$policies, where = describe_grid_rows)
   if (!is.null(design$exposure) && !grid$own_exposure) design$exposure[] <- 1
   if (length(design$missing)) {
     stop_crm("missing_values", "The model has no value at some of {.arg base} or {.arg at}.")

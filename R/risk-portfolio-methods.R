@@ -30,7 +30,7 @@ crm_cdf <- function(object, q, lower.tail = TRUE) { # nolint: object_name_linter
   check_portfolio(object)
   check_flag(lower.tail)
   if (!is.numeric(q)) stop_crm("bad_argument", "{.arg q} must be numbers, not {describe_value(q)}.")
-  q <- stats::setNames(as.double(q), names(q))
+  q <- stats::setNames(as.double(as_argument(q)), names(q))
   inner <- which(q >= 0 & q < Inf)
   found <- exceedance(object, q[inner])
   if (!all(found$accurate)) {

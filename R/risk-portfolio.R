@@ -61,7 +61,7 @@ crm_portfolio <- function(object, newdata = NULL, method = "auto", cover = NULL,
   segment <- portfolio_segments(policy_column(substitute(segment), "segment", table, env))
   weights <- policy_column(substitute(weights), "weights", table, env) %||%
     if (is.null(newdata)) object$portfolio$weights
-  if (!is.null(weights)) check_number(weights, 0, scalar = FALSE)
+  if (!is.null(weights)) weights <- check_number(weights, 0, scalar = FALSE)
   parameters <- policy_parameters(object, design)
   cover <- quoted_cover(object, cover, design$n)
   book <- distinct_policies(design, cover, segment$code, weights)
@@ -112,6 +112,7 @@ policy_column <- function(expr, arg, table, env) {
     check_columns(table, value, "newdata")
     value <- table[[value]]
   }
+  value <- with_declared_missing(value)
   if (!is.null(value)) check_policy_column(value, arg, table)
 }
 

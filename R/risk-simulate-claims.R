@@ -3,7 +3,7 @@
 #' Draws the claim count and every amount of each policy, with their dependence. The result has the
 #' layout that [copulaCRM()] reads, so it can be fitted again.
 #'
-#' Amounts are ground-up unless `recorded = TRUE`. Then an amount at or below `truncated_at` is left
+#' Amounts are ground-up unless `recorded = TRUE`. Then an amount below `truncated_at` is left
 #' out and not counted, and an amount above `censored_at` is replaced by it. Under
 #' `zero_truncated = TRUE` a policy is drawn given that it shows at least one claim, as the
 #' likelihood assumes.
@@ -77,6 +77,7 @@ simulate.crm_model <- function(object, nsim = 1, seed = NULL, newdata = NULL, re
   nsim <- check_nsim(nsim, simulation_limits$portfolios)
   table <- as_table(newdata %||% model_data(object), "newdata")
   given <- list(censored_at = substitute(censored_at), truncated_at = substitute(truncated_at))
+  if (is.null(newdata)) object <- without_support(object)
   design <- recorded_design(check_model(object), table, recorded, given, parent.frame())
   origin <- seed_attribute(seed)
   claims <- with_seed(seed, simulated_claims(object, design, nsim))

@@ -20,7 +20,7 @@ check_simulation_size <- function(size, limit, what, advice) {
 }
 
 check_nsim <- function(nsim, limit = simulation_limits$draws) {
-  check_number(nsim, 1, whole = TRUE)
+  nsim <- check_number(nsim, 1, whole = TRUE)
   check_simulation_size(nsim, limit, "draws", "Lower `nsim`.")
   as.integer(nsim)
 }

@@ -30,7 +30,7 @@
 #' crm_spearman(model, lag = 2)
 #' @export
 crm_spearman <- function(object, newdata = NULL, lag = 1) {
-  check_number(lag, 1, whole = TRUE)
+  lag <- check_number(lag, 1, whole = TRUE)
   design <- model_design(object, newdata)
   model <- core_model(object)
   count_mean <- policy_parameters(object, design)$count_mean

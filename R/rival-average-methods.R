@@ -101,7 +101,7 @@ simulate.crm_average <- function(object, nsim = 1, seed = NULL, newdata = NULL, 
   nsim <- check_nsim(nsim, simulation_limits$portfolios)
   margins <- average_margins(object)
   table <- as_table(newdata %||% model_data(margins), "newdata")
-  design <- model_design(margins, table)
+  design <- model_design(margins, newdata)
   origin <- seed_attribute(seed)
   drawn <- with_seed(seed, simulated_averages(object, design, nsim))
   tables <- lapply(seq_len(nsim), function(i) {

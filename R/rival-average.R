@@ -71,6 +71,7 @@ crm_average <- function(frequency, severity, data, claims = NULL, by = NULL, mod
   notes <- diagnose_portfolio(portfolio, zero_truncated)
   fit <- kind$fit(portfolio, spec, control)
   fit$notes <- c(fit$notes, notes)
+  fit$margins <- with_aliases(fit$margins, portfolio)
   shared <- fit$margins[c("format_version", "package_version", "totals", "dropped")]
   structure(c(list(call = portable_call(call), model = model), fit, shared), class = "crm_average")
 }

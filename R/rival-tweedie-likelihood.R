@@ -15,7 +15,7 @@ max_tweedie_claims <- 1e6
 fit_tweedie <- function(portfolio, power, control) {
   domains <- list(dispersion = c(dispersion = "positive"), power = c(power = "power"))
   problem <- regression_problem(portfolio, NULL, domains, c(NA, power %||% NA), control)
-  problem$parameters$name <- problem$parameters$label
+  problem$parameters$name <- make.unique(problem$parameters$label)
   constant <- constant_coefficients(problem)
   data <- tweedie_data(portfolio, problem$designs$sev)
   kernel <- function(eta, further) {

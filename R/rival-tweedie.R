@@ -54,7 +54,7 @@ crm_tweedie <- function(formula, data, claims = NULL, by = NULL, exposure, weigh
     stop_crm("bad_formula", "{.arg formula} must be a formula such as total ~ class + territory.")
   }
   powers <- parameter_domains$power$box
-  if (!is.null(power)) check_number(power, powers[1L], powers[2L])
+  if (!is.null(power)) power <- check_number(power, powers[1L], powers[2L])
   control <- check_control(control)
   portfolio <- read_totals(
     list(freq = formula[-2L], sev = formula), if (!missing(data)) data, claims, by,
@@ -65,7 +65,7 @@ crm_tweedie <- function(formula, data, claims = NULL, by = NULL, exposure, weigh
   notes <- c(fit$notes, notes)
   policies <- sum(portfolio$weights %||% length(portfolio$count))
   columns <- utils::head(names(fit$coefficients), -2L)
-  new_crm_model(
+  model <- new_crm_model(
     new_spec(copula = "independence"), tweedie_blueprint(portfolio$blueprint, fit),
     list(freq = columns, sev = columns), poisson_gamma_coefficients(fit),
     data = if (!control$lean) portfolio$table, call = call, class = "crm_tweedie",
@@ -73,6 +73,7 @@ crm_tweedie <- function(formula, data, claims = NULL, by = NULL, exposure, weigh
     converged = fit$converged, totals = c(policies = policies), dropped = portfolio$dropped,
     portfolio = portfolio[c("na_action", "zero_exposure_rows", if (!control$lean) "weights")]
   )
+  with_aliases(model, portfolio, amount_rows = NULL)
 }
 
 # One mean serves both parts, so a level without claims only sends that to zero.

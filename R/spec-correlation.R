@@ -106,8 +106,10 @@ check_correlations <- function(rho1, rho2, correlation, claims = 2) {
 #' crm_max_claims(0.4, 0.3, "conditional_ar1")
 #' @export
 crm_correlation <- function(k, rho1, rho2, correlation = "exchangeable") {
-  check_number(k, 0, 10000, whole = TRUE)
-  check_correlation_arguments(rho1, rho2, correlation)
+  k <- check_number(k, 0, 10000, whole = TRUE)
+  rho1 <- check_number(rho1, -1, 1, open = TRUE)
+  rho2 <- check_number(rho2, -1, 1, open = TRUE)
+  check_choice(correlation, names(correlation_structures))
   by_lag <- correlation_structures[[correlation]]$claims(seq_len(k), rho1, rho2)
   result <- stats::toeplitz(c(1, by_lag))
   result[1L, -1L] <- result[-1L, 1L] <- rho1
@@ -119,7 +121,9 @@ crm_correlation <- function(k, rho1, rho2, correlation = "exchangeable") {
 #' @rdname crm_correlation
 #' @export
 crm_max_claims <- function(rho1, rho2, correlation = "exchangeable") {
-  check_correlation_arguments(rho1, rho2, correlation)
+  rho1 <- check_number(rho1, -1, 1, open = TRUE)
+  rho2 <- check_number(rho2, -1, 1, open = TRUE)
+  check_choice(correlation, names(correlation_structures))
   s <- rho1^2
   if (correlation == "ar1") {
     bound <- (1 + rho2 - 2 * s * rho2) / (s * (1 - rho2))
@@ -130,10 +134,4 @@ crm_max_claims <- function(rho1, rho2, correlation = "exchangeable") {
   }
   # The bound itself is singular, also when rounding puts it a hair above a whole number.
   max(ceiling(bound * (1 - 1e-14)) - 1, 1)
-}
-
-check_correlation_arguments <- function(rho1, rho2, correlation) {
-  check_number(rho1, -1, 1, open = TRUE)
-  check_number(rho2, -1, 1, open = TRUE)
-  check_choice(correlation, names(correlation_structures))
 }

@@ -59,7 +59,10 @@ named_coefficients <- function(values, parameters, arg, aliased = FALSE) {
   if (length(values) == 0L) {
     return(no_values(parameters))
   }
-  if (is.list(values) && all(lengths(values) == 1L)) values <- unlist(lapply(values, unname))
+  if (is.list(values) && all(lengths(values) == 1L)) {
+    values <- unlist(lapply(values, function(value) unname(as_argument(value))))
+  }
+  values <- as_argument(values)
   check_coefficient_names(values, parameters$name, arg)
   positions <- match(names(values), parameters$name)
   values <- replace(no_values(parameters), positions, as.double(values))

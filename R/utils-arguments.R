@@ -20,9 +20,13 @@ check_flag <- function(x, arg = deparse(substitute(x))) {
 }
 
 # One number (or, with `scalar = FALSE`, at least one) from `lower` to `upper`. With `open = TRUE`
-# the bounds themselves are refused.
+# the bounds themselves are refused. Use the result, in which a 64-bit integer has become a double.
 check_number <- function(x, lower = -Inf, upper = Inf, whole = FALSE, open = FALSE, scalar = TRUE,
                          arg = deparse(substitute(x))) {
+  if (is.object(x)) {
+    force(arg)
+    x <- as_argument(x)
+  }
   valid <- is.numeric(x) && length(x) >= 1L && (!scalar || length(x) == 1L) && !anyNA(x)
   if (valid) {
     inside <- if (open) x > lower & x < upper else x >= lower & x <= upper
@@ -80,6 +84,8 @@ describe_value <- function(x) {
     first_few(encodeString(x, quote = "\""))
   } else if (is.atomic(x) && length(x) && !is.object(x)) {
     first_few(x)
+  } else if (inherits(x, c("Date", "POSIXt")) && length(x)) {
+    first_few(format(x))
   } else if (is.null(x)) {
     "NULL"
   } else {

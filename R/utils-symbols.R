@@ -131,8 +131,10 @@ calling_frames <- function(exprs, env) {
   }
 }
 
+# The variables of `terms` by name. A blueprint's terms keep the names that they were first given,
+# because how an expression prints depends on options() and the locale.
 variable_calls <- function(terms) {
   variables <- as.list(attr(terms, "variables"))[-1L]
-  names(variables) <- vapply(variables, expression_name, "")
+  names(variables) <- names(attr(terms, "dataClasses")) %||% vapply(variables, expression_name, "")
   variables
 }

@@ -6,7 +6,7 @@ with_seed <- function(seed, code, ...) {
   if (is.null(seed)) {
     return(code)
   }
-  check_number(seed, -.Machine$integer.max, .Machine$integer.max, whole = TRUE, arg = "seed")
+  seed <- check_number(seed, -.Machine$integer.max, .Machine$integer.max, whole = TRUE)
   keeping_stream({
     set.seed(seed, ...)
     code
@@ -97,6 +97,6 @@ default_threads <- function() {
 }
 
 usable_threads <- function(threads, arg) {
-  check_number(threads, 1, whole = TRUE, arg = arg)
+  threads <- check_number(threads, 1, whole = TRUE, arg = arg)
   as.integer(min(threads, max(core_hardware_threads(), 1L)))
 }

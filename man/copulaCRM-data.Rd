@@ -26,12 +26,15 @@ count is 0, the amount may be 0 in place of \code{NA}.
 \code{by} names one or more key columns. If their names differ, write
 \code{by = c(name_in_data = "name_in_claims")}. The two tables may store a key differently. When
 only one stores it as text, it is compared as a number, so \code{"007"} matches \code{7}. Read keys of
-more than 15 digits as text or as 64-bit integers. Policy keys must be present and unique.
+more than 15 digits as text or as 64-bit integers. Times match if they are the same instant, in
+whatever zone. A date, or text that names no zone, is read in the zone of the times that it is
+matched with. Policy keys must be present and unique.
 
 A policy's claims are taken in row order, or sorted by \code{claim_order}: numbers, dates, times, an
-ordered factor, or ISO text such as \code{"2020-12-31"}. Ties stay in row order. With a row a policy,
-\code{claim_order} is a list column or a \code{cbind()} like the amounts. The order matters only when
-\code{correlation} is \code{"ar1"} or \code{"conditional_ar1"}, under which neighbouring claims are most alike.
+ordered factor, or text with the year first, such as \code{"2020-12-31"} or \code{"2020/12/31 14:30"}. Ties
+stay in row order. With a row a policy, \code{claim_order} is a list column or a \code{cbind()} like the
+amounts. The order matters only when \code{correlation} is \code{"ar1"} or \code{"conditional_ar1"}, under which
+neighbouring claims are most alike.
 }
 
 \section{Covariates}{
@@ -42,10 +45,29 @@ numeric column is a number even if it holds codes: write \code{factor(territory)
 stands for every column except the responses, the keys, and those named in \code{exposure},
 \code{weights}, \code{claim_order}, \code{censored_at} or \code{truncated_at}.
 
-Terms whose definition depends on the data, such as \code{poly(age, 2)}, \code{scale(age)}, \code{cut(age, 4)}
-or \code{I(age - mean(age))}, learn from every policy in \code{data}, before \code{subset} and \code{na.action}. The
-model keeps what they learnt, along with its levels and contrasts. A term that cannot be
-computed for one row alone, such as \code{rank(age)}, can be fitted but not predicted for new rows.
+Values that a column declares missing, as columns read from SPSS files do, count as \code{NA}. A level
+made by \code{\link[=addNA]{addNA()}} is a level like any other, and missing values in \code{newdata} take it. Levels that
+differ only in spaces, letter case or Unicode form are fitted apart, with a warning.
+
+Coefficients are named as in \code{\link[=glm]{glm()}}. If two would share a name, as level \code{11} of \code{zone} and
+level \code{1} of \code{zone1} do, the later one gets the suffix \code{.1}.
+
+An offset is written \code{offset(x)} or \code{stats::offset(x)}, and can only be added to a formula. Give
+the time at risk once. With \code{exposure}, an offset or weights made from it count it twice, and
+get a warning.
+}
+
+\section{Terms that depend on the data}{
+
+Terms such as \code{poly(age, 2)}, \code{scale(age)}, \code{cut(age, 4)} or \code{I(age - mean(age))} learn from
+every policy in \code{data}, before \code{subset} and \code{na.action}. The model keeps what they learnt, along
+with its levels and contrasts, and the \code{\link[=options]{options()}} and locale under which they were computed.
+
+A term whose value in one row depends on other rows, such as \code{rank(age)} or \code{ave(age, customer)},
+can be fitted, but is refused for new rows. Store it as a column instead. Your own functions, and
+those of other packages, are tested for this in the fit and again in \code{newdata}. Each row is
+computed alone if there are up to 256 distinct ones. More are computed in groups, so that any two
+rows are apart at least once. Such a function is therefore called some hundreds of times.
 }
 
 \section{When counts and claims disagree}{
@@ -72,6 +94,9 @@ it from every part of the model together with its claims. So does one for which 
 \code{summary()} gives the numbers. With \code{na.action = na.exclude}, fitted values and residuals are
 padded with \code{NA} for all of these. Claims on zero exposure are an error, as is an infinite
 covariate such as \code{log(0)}.
+
+Wholly blank rows, as spreadsheets leave them, are left out of both tables with a message. The
+exception is a table with neither keys nor counts, where such a row is a policy without claims.
 }
 
 \section{Caps and deductibles}{
@@ -87,17 +112,47 @@ For payments net of a deductible, with a limit on the payment, write
 An amount that equals its cap is a capped claim: the model uses only that the loss reached the
 cap. An amount above its cap is treated in the same way, and a message counts those. An amount
 may equal its truncation point but not lie below it, and the cap must lie above that point.
+\code{\link[=simulate]{simulate()}} records claims by the same rules.
+
+An amount counts as equal to a limit if they differ only by rounding: by less than one part in
+ten billion, or because the amount is the limit rounded to cents. So 1650 is capped at
+\code{1500 * 1.1}. If many amounts lie further below their cap, but within 0.1\%, a warning says so.
 }
 
 \section{New data}{
 
-\code{newdata} needs the columns that the covariates and \code{exposure} read, with the types that they
-had. These are never taken from the workspace. A missing value gives \code{NA} in its row, and zero
-exposure gives a premium of 0. A level that the model has not seen is an error. If all levels of
-a factor are numbers, such as \code{"1"} to \code{"6"}, they may be given as numbers.
+\code{newdata} needs the columns that the covariates and \code{exposure} read. These are never taken from
+the workspace. A missing value or blank text gives \code{NA} in its row, and zero exposure gives a
+premium of 0. A level that the model has not seen is an error. Each column is converted to what
+it was in the fit, or refused:\tabular{ll}{
+   In the fit \tab May be given as \cr
+   a factor or text \tab either, in any encoding or Unicode form; numbers, if the levels are \cr
+   numbers \tab numbers in any storage, including 64-bit integers \cr
+   dates \tab dates, or times at midnight \cr
+   times \tab times in any zone, or dates, which stand for midnight in the zone of the fit \cr
+   a \code{difftime} \tab a \code{difftime} in any units \cr
+   numbers with units, value labels or a \code{\link[=scale]{scale()}} \tab the same units, codes or scale \cr
+   a matrix \tab its columns in any order if they keep their names, or else in the same order \cr
+}
+
 
 \code{\link[=crm_loglik]{crm_loglik()}} takes any layout, whichever the fit had. It reads the exposure, limits and order
 from the same columns as the fit did, but does not carry over \code{weights} or \code{subset}.
+}
+
+\section{Quotes that the data do not support}{
+
+\code{\link[=predict]{predict()}} and every other function that takes \code{newdata} give one warning, of class
+\code{copulaCRM_unsupported_quote}, that names the policies for which the result cannot be trusted:
+\itemize{
+\item those in a level, or a cell of an interaction, that had no policies or no claims in the fit.
+For severity, the same goes for one in which every amount was unknown or capped;
+\item any other whose price needs a coefficient that is \code{NA};
+\item those for which a numeric term lies outside its range in the fit by more than half the width of
+that range. If ages ran from 20 to 80, that is any above 110. Offsets and exposure are free.
+}
+
+The results are still returned. A model from \code{\link[=crm_model]{crm_model()}} has no such data, and never warns.
 }
 
 \section{Limits of size}{

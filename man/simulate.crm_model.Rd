@@ -44,7 +44,7 @@ Draws the claim count and every amount of each policy, with their dependence. Th
 layout that \code{\link[=copulaCRM]{copulaCRM()}} reads, so it can be fitted again.
 }
 \details{
-Amounts are ground-up unless \code{recorded = TRUE}. Then an amount at or below \code{truncated_at} is left
+Amounts are ground-up unless \code{recorded = TRUE}. Then an amount below \code{truncated_at} is left
 out and not counted, and an amount above \code{censored_at} is replaced by it. Under
 \code{zero_truncated = TRUE} a policy is drawn given that it shows at least one claim, as the
 likelihood assumes.

@@ -79,3 +79,18 @@ said <- function(code) {
 expect_refusal <- function(code, class, advice) {
   testthat::expect_error(code, advice, class = paste0("copulaCRM_", class))
 }
+
+# The quickest fit, for tests of how data are read.
+fit_margins <- function(frequency, data, ..., severity = sev ~ 1) {
+  copulaCRM(frequency, severity, data, ..., copula = "independence")
+}
+
+# The texts of the package's warnings that `code` raises.
+warnings_of <- function(code) {
+  texts <- character()
+  withCallingHandlers(code, copulaCRM_warning = function(w) {
+    texts <<- c(texts, conditionMessage(w))
+    invokeRestart("muffleWarning")
+  })
+  texts
+}

@@ -69,3 +69,28 @@ test_that("faulty keys are named", {
   expect_error(read_data(tiny$listed[c(1L, 1:5), ], by = "policy"), class = "copulaCRM_bad_key")
   expect_error(read_data(tiny$joined, by = 1), class = "copulaCRM_bad_argument")
 })
+
+test_that("times are equal keys when they are the same instant, however they print", {
+  midnights <- function(x) as.POSIXct("2020-01-01", tz = "Europe/Berlin") + 86400 * x
+  policies <- with_keys(tiny$policies, midnights)
+  policies$policy[2L] <- policies$policy[1L] + 43200.5
+  stores <- list(
+    midnights, function(x) structure(midnights(x), tzone = "Asia/Tokyo"),
+    function(x) as.POSIXlt(midnights(x)), function(x) as.Date("2020-01-01") + x,
+    function(x) format(midnights(x), "%Y/%m/%d"),
+    function(x) format(midnights(x), "%Y-%m-%dT%H:%M:%SZ", tz = "UTC")
+  )
+  for (store in stores) {
+    expect_identical(read_data(policies, with_keys(tiny$claims, store))$owner, owners)
+  }
+  clock <- function(x) as.POSIXct("2020-01-01", tz = "UTC") + 86400 * x
+  expect_refusal(read_data(policies, with_keys(tiny$claims, clock)), "orphan_claims", "2020-01-15")
+})
+
+test_that("text keys match in any encoding and Unicode form", {
+  spelt <- function(table, prefix) with_keys(table, function(x) paste0(prefix, x))
+  for (prefix in c("o\u0308", "\xf6")) {
+    portfolio <- read_data(spelt(tiny$policies, "\u00f6"), spelt(tiny$claims, prefix))
+    expect_identical(portfolio$owner, owners)
+  }
+})

@@ -28,7 +28,7 @@ fit_saved <- function(reader, edit = identity, sep = ",", dec = ".", eol = "\n",
     writeBin(iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1L]], path)
     suppressWarnings(suppressMessages(reader(path)))
   })
-  fit_files(tables$policies, tables$claims)
+  suppressMessages(fit_files(tables$policies, tables$claims))
 }
 
 editing <- function(column, change) {

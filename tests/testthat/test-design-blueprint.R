@@ -38,14 +38,6 @@ test_that("poly() learns from the rows that it can use", {
   expect_equal(portfolio$frames$freq[[1L]], poly(listed$age[-3L], 2), ignore_attr = TRUE)
 })
 
-test_that("a term that depends on other rows is fitted, but not guessed for new rows", {
-  for (side in c(~ rank(age), ~ as.integer(factor(class)), ~ cumsum(age))) {
-    portfolio <- read_data(listed, frequency = side, subset = policy > 5)
-    expect_equal(read_newdata(portfolio$blueprint, portfolio$table)$frames, portfolio$frames)
-    expect_error(read_newdata(portfolio$blueprint, listed[1:2, ]), "depends on the other rows")
-  }
-})
-
 test_that("the dot leaves out responses, keys and the arguments' columns", {
   labels <- function(portfolio) attr(portfolio$blueprint$terms$freq, "term.labels")
   joined <- cbind(made$joined, w = 2, cap = 1e6)

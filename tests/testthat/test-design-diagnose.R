@@ -69,3 +69,44 @@ test_that("tied amounts are remarked on", {
   expect_message(fit_tables(policies, transform(claims, sev = pmin(sev, 2500))), "censored_at")
   expect_message(fit_tables(policies, with_values(claims, "sev", 1:40, 1204)), "flat settlements")
 })
+
+test_that("a cell without claims is named as a level is, and only once", {
+  listed <- transform(made$listed, use = ifelse(policy %% 2L == 0L, "work", "home"))
+  quiet <- listed$freq == 0L
+  listed <- listed[quiet | listed$class != "C" | listed$use != "work", ]
+  listed$class[which(listed$freq == 0L)[1:6]] <- "D"
+  warnings <- warnings_of(notes_on(listed, frequency = freq ~ class * use))
+  expect_identical(
+    sub("\n.*", "", warnings),
+    c(
+      "`class` has no claims at 1 level: \"D\".", "`class:use` has no claims at 1 cell: \"C:work\"."
+    )
+  )
+  expect_length(warnings_of(notes_on(listed, frequency = freq ~ class + use)), 1L)
+})
+
+test_that("a level whose amounts are all capped is named", {
+  claims$sev[policies$class[claims$policy] == "C"] <- 9000
+  expect_warning(
+    notes_on(policies, claims, severity = sev ~ class, censored_at = 9000), "below the cap.*\"C\""
+  )
+})
+
+test_that("exposure that is given twice is pointed out", {
+  listed <- transform(made$listed, log_days = round(log(365 * years), 3L), cars = 1 + policy %% 3L)
+  twice <- "copulaCRM_exposure_twice"
+  for (side in c(freq ~ offset(log(years)), freq ~ offset(log_days))) {
+    expect_warning(read_data(listed, frequency = side, exposure = years), class = twice)
+  }
+  expect_warning(read_data(listed, exposure = years, weights = years), class = twice)
+  side <- ~ log(years) + offset(log(cars))
+  expect_silent(read_data(listed, frequency = side, exposure = years, weights = cars))
+  expect_silent(read_data(listed, exposure = 1, weights = 2))
+})
+
+test_that("policies that a term turns into missing values are named", {
+  expect_warning(
+    read_data(made$listed, frequency = ~ cut(age, c(25, 50, 90))), "no value for [0-9]+ policies"
+  )
+  expect_silent(read_data(made$listed, frequency = ~ ifelse(age < 25, NA, age)))
+})

@@ -1,6 +1,6 @@
 fit <- rated_fit()
 policies <- rated_policies()
-few <- data.frame(group = c("a", "b", "c"), x = c(1, 1.5, 2.5), years = c(1, 0.25, 3))
+few <- data.frame(group = c("a", "b", "c"), x = c(1, 1.5, 2.4), years = c(1, 0.25, 3))
 
 test_that("premiums match the reference's Massachusetts groups", {
   expected <- reference_table("massachusetts-groups")$exact_mean

@@ -66,7 +66,8 @@ test_that("a level without claims has no interval for its severity", {
   none <- policies$group == "c"
   policies$freq[none] <- 0L
   policies$sev[none] <- list(numeric())
-  table <- crm_relativities(suppressWarnings(rated_fit(data = policies)))
+  fit <- suppressWarnings(rated_fit(data = policies))
+  expect_warning(table <- crm_relativities(fit), class = "copulaCRM_unsupported_quote")
   expect_identical(which(is.na(table$severity_lower)), 3L)
   expect_lt(table$frequency[3L], 1e-4)
   withr::local_pdf(NULL)

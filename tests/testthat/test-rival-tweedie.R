@@ -109,7 +109,8 @@ test_that("awkward designs are reported", {
 
   book$total[book$group == "c"] <- 0
   expect_warning(fit <- crm_tweedie(total ~ group, book), class = "copulaCRM_empty_level")
-  expect_lt(predict(fit, data.frame(group = "c")), 1e-4)
+  expect_warning(premium <- predict(fit, data.frame(group = "c")), "no claims at 1 level")
+  expect_lt(premium, 1e-4)
   expect_warning(
     fit <- crm_tweedie(total ~ 1, book, control = crm_control(maxit = 0)),
     class = "copulaCRM_not_converged"

@@ -36,7 +36,7 @@ class Recorder {
     const double highest = recording_.censored_at.empty() ? kInfinity : recording_.censored_at[law];
     const std::size_t before = kept_.size();
     for (int j = 0; j < count; ++j) {
-      if (amounts[j] > lowest) kept_.push_back(std::min(amounts[j], highest));
+      if (amounts[j] >= lowest) kept_.push_back(std::min(amounts[j], highest));
     }
     return static_cast<int>(kept_.size() - before);
   }

@@ -12,7 +12,7 @@ namespace crm {
 
 // How claims reach the insurer's records. A vector is empty, or has one entry a law.
 struct Recording {
-  std::vector<double> truncated_at;  // An amount at or below it goes unrecorded.
+  std::vector<double> truncated_at;  // An amount below it goes unrecorded.
   std::vector<double> censored_at;   // An amount above it is recorded as it.
   bool needs_claim = false;          // Whether a policy is drawn again until it shows a claim.
 };
