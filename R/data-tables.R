@@ -64,8 +64,9 @@ any_in_row <- function(x) {
 input_columns <- function(table, names, arg) {
   check_columns(table, names, arg)
   columns <- .subset(table, names)
-  for (name in names[vapply(columns, is.object, NA)]) {
+  for (name in names) {
     x <- columns[[name]]
+    if (!is.object(x) || is.factor(x)) next
     is_wide <- inherits(x, "integer64")
     columns[[name]] <- if (is_wide) wide_as_double(x, name) else with_declared_missing(x)
   }

@@ -20,7 +20,8 @@ diagnose_portfolio <- function(portfolio, zero_truncated) {
 diagnose_levels <- function(portfolio) {
   blueprint <- portfolio$blueprint
   for (name in names(blueprint$variables)) {
-    diagnose_labels(name, blueprint$variables[[name]]$levels)
+    levels <- blueprint$variables[[name]]$levels
+    if (!is.null(levels)) diagnose_labels(name, levels)
   }
   # Text that a term computes with, as in I(town == "Bonn").
   for (name in names(Filter(is_categorical, blueprint$prototypes))) {

@@ -90,12 +90,11 @@ match_levels <- function(x, levels, name, where) {
 
 # Only what match_levels() does with blank and missing values, which decides if a row is complete.
 match_missing_levels <- function(x, levels) {
-  own <- if (is.factor(x) && !is.null(levels)) levels(x)
-  absent <- is.na(own) | is_blank_text(own)
-  if (is.null(own) || !(any(absent) || anyNA(levels))) {
+  if (!is.factor(x) || is.null(levels)) {
     return(x)
   }
-  match_levels(x, union(levels, own[!absent]))
+  absent <- is.na(levels(x)) | is_blank_text(levels(x))
+  if (any(absent) || anyNA(levels)) match_levels(x, union(levels, levels(x)[!absent])) else x
 }
 
 stop_unseen_level <- function(unseen, levels, name, place) {

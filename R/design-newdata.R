@@ -23,7 +23,7 @@ repeat_covariates <- function(blueprint, table, arg) {
     Map(function(variable, name) {
       value <- repeat_covariate(variable, inputs, blueprint$env)
       covariate <- as_covariate(value, name, nrow(table))
-      check_rowwise(blueprint, name, value, inputs)
+      if (is.call(variable$expr)) check_rowwise(blueprint, name, value, inputs)
       match_missing_levels(numbers_as_levels(covariate, variable$levels), variable$levels)
     }, blueprint$variables, as.character(names(blueprint$variables)))
   })

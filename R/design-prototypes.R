@@ -15,18 +15,21 @@ computed_inputs <- function(blueprint) {
 
 # A column of levels that enters no computation needs none: it is matched to the levels by name.
 learn_prototypes <- function(blueprint, table) {
-  inputs <- intersect(input_names(repeated_expressions(blueprint), blueprint$env), names(table))
-  columns <- .subset(table, inputs)
-  columns <- columns[inputs %in% computed_inputs(blueprint) | !vapply(columns, is_categorical, NA)]
-  lapply(columns, function(x) {
-    distinct <- if (is.character(x) && is_plain_column(x)) unique(as.vector(unclass(x)))
-    if (length(distinct) %in% seq_len(max_levels)) {
-      return(distinct)
-    }
-    prototype <- take_rows(x, 0L)
-    for (name in names(scaling_of(x))) attr(prototype, name) <- attr(x, name)
-    prototype
-  })
+  inputs <- input_names(repeated_expressions(blueprint), blueprint$env)
+  columns <- .subset(table, names(table) %in% inputs)
+  kept <- !vapply(columns, is_categorical, NA)
+  if (!all(kept)) kept <- kept | names(columns) %in% computed_inputs(blueprint)
+  lapply(columns[kept], new_prototype)
+}
+
+new_prototype <- function(x) {
+  distinct <- if (is.character(x) && is_plain_column(x)) unique(as.vector(unclass(x)))
+  if (length(distinct) > 0L && length(distinct) <= max_levels) {
+    return(distinct)
+  }
+  prototype <- take_rows(x, 0L)
+  if (is.matrix(x)) attributes(prototype) <- c(attributes(prototype), scaling_of(x))
+  prototype
 }
 
 # The centre and spread that scale() took from a column.
@@ -48,6 +51,9 @@ conform_inputs <- function(blueprint, table, names, arg) {
 
 # So that as.integer(band), I(age > 30) and a duration in days keep their meaning.
 conform_input <- function(x, prototype, name, arg) {
+  if (is.numeric(x) && is.numeric(prototype) && is.null(c(attributes(x), attributes(prototype)))) {
+    return(x)
+  }
   if (is.logical(x) && is.null(dim(x)) && all(is.na(x))) {
     x <- take_rows(prototype, rep(NA_integer_, length(x)))
   }

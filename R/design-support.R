@@ -8,9 +8,10 @@ learn_support <- function(portfolio) {
   covariates <- frame_covariates(portfolio$frames)
   numeric <- Filter(Negate(is.factor), covariates)
   ranges <- lapply(numeric, function(x) {
-    if (is.matrix(x)) apply(x, 2L, range) else rbind(min(x), max(x))
+    if (is.matrix(x)) unname(apply(x, 2L, range)) else matrix(c(min(x), max(x)))
   })
-  list(cells = learn_cells(portfolio, covariates), ranges = lapply(ranges, unname))
+  cells <- if (length(numeric) < length(covariates)) learn_cells(portfolio, covariates)
+  list(cells = cells, ranges = ranges)
 }
 
 # The variables of some model frames, each once and without the offsets.
@@ -84,7 +85,7 @@ cell_codes <- function(factors, rows = TRUE) {
 # term and thing `lacking`, with the term's `name` and `parts`, the cells' `labels` and the `rows`.
 # A policy counts under its first such term, so the cells of an empty level are not named again.
 find_empty_cells <- function(cells, frames, parts = names(frames)) {
-  covariates <- frame_covariates(frames)
+  covariates <- if (length(cells)) frame_covariates(frames)
   found <- list()
   named <- integer()
   for (term in cells) {
@@ -117,7 +118,7 @@ far_rows <- function(x, range) {
     ends <- range[, j] + c(-1, 1) * margin[j]
     if (!all_within(column, ends[1L], ends[2L])) which(column < ends[1L] | column > ends[2L])
   })
-  sort(unique(unlist(rows)))
+  if (any(lengths(rows) > 0L)) sort(unique(unlist(rows)))
 }
 
 # A `direction` in which the coefficients can move without changing the predictor of any of `rows`

@@ -52,7 +52,7 @@ warn_unsupported <- function(object, design, parts = spec_parts(object$spec),
     if (length(rows)) lines <<- c(lines, paste0(text, " (", where(rows), ")."))
     named <<- c(named, rows)
   }
-  for (empty in if (length(support$cells)) find_empty_cells(support$cells, design$frames, parts)) {
+  for (empty in find_empty_cells(support$cells, design$frames, parts)) {
     note(describe_empty_cells(empty), empty$rows)
   }
   covariates <- if (length(support$ranges)) frame_covariates(frames)
