@@ -73,11 +73,12 @@ glance.copulaCRM <- function(x, ...) {
 augment.copulaCRM <- function(x, data = NULL, newdata = NULL, se_fit = FALSE, seed = NULL, ...) {
   check_flag(se_fit)
   table <- as_table(newdata %||% model_data(x), "newdata")
+  if (is.null(newdata)) x <- without_support(x)
   premium <- stats::predict(x, table, se.fit = se_fit)
   added <- if (se_fit) premium[c("fit", "se.fit")] else list(premium)
   names(added) <- c(".fitted", if (se_fit) ".se.fit")
   for (type in c("frequency", "severity", "probability")) {
-    added[[paste0(".", type)]] <- stats::predict(x, table, type = type)
+    added[[paste0(".", type)]] <- stats::predict(without_support(x), table, type = type)
   }
   if (is.null(newdata)) {
     portfolio <- fit_data(x)

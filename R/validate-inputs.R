@@ -21,6 +21,7 @@ validated_portfolio <- function(object, data, claims, by, mismatch, columns, env
       "Give them in {.arg data}."
     ))
   }
+  object <- if (is.null(data)) without_support(object) else ready_to_quote(object)
   data <- data %||% model_data(object)
   if (is.null(columns$weights)) columns <- c(columns, carried_weights(object$blueprint, data))
   portfolio <- score_portfolio(
@@ -30,6 +31,7 @@ validated_portfolio <- function(object, data, claims, by, mismatch, columns, env
   if (length(portfolio$count) == 0L) {
     stop_crm("no_rows", "{.arg data} has no complete policy with exposure and weight.")
   }
+  warn_unsupported(object, portfolio, where = function(rows) describe_policies(portfolio, rows))
   portfolio
 }
 

@@ -11,8 +11,11 @@ test_that("every function that prices policies names the unsupported ones, once"
     predict(fit, new), predict(fit, new, se.fit = TRUE), crm_moments(fit, new), crm_risk(fit, new),
     crm_portfolio(fit, new), simulate(fit, newdata = new, seed = 1), crm_spearman(fit, new),
     crm_effect(fit, new), crm_effect(fit, new, by = "class", basis = "total"),
-    crm_density(fit, 0, newdata = new), crm_loglik(fit, new)
+    crm_density(fit, 0, newdata = new), crm_loglik(fit, new), crm_validate(fit, new)
   )
+  if (requireNamespace("generics", quietly = TRUE)) {
+    calls <- c(calls, quote(generics::augment(fit, newdata = new)))
+  }
   for (call in calls) {
     warnings <- grep("do not support", warnings_of(eval(call)), value = TRUE)
     expect_length(warnings, 1L)
@@ -86,4 +89,11 @@ test_that("a model without prototypes takes them from its data", {
   fit$blueprint$prototypes <- list()
   weeks <- data.frame(term = as.difftime(listed$age, units = "weeks"))
   expect_equal(predict(fit, weeks), fitted(fit))
+})
+
+test_that("nearly collinear columns raise no alarm beside an aliased one", {
+  listed$year <- 2015 + listed$policy %% 8L
+  fit <- fit_margins(freq ~ year + I(year^2) + I(year^3) + age + I(2 * age), listed)
+  expect_identical(sum(is.na(coef(fit))), 1L)
+  expect_silent(predict(fit, data.frame(year = c(2014, 2018.5, 2024), age = 33.33)))
 })
