@@ -22,10 +22,13 @@
 plot.crm_portfolio <- function(x, type = "density", level = 0.995, ...) {
   check_choice(type, c("density", "tail"))
   check_number(level, 0, 1, open = TRUE)
-  risk <- portfolio_risk(x, c(level, 0.5, far_level))
-  marks <- c(x$mean, risk$VaR[1L], risk$TVaR[1L])
+  risk <- portfolio_risk(x, level)
+  # These only set the range, for which the largest draw will do.
+  few <- "copulaCRM_too_few_draws"
+  ends <- suppressWarnings(portfolio_risk(x, c(0.5, far_level)), classes = few)
+  marks <- c(x$mean, risk$VaR, risk$TVaR)
   names(marks) <- c("Mean", paste(c("VaR", "TVaR"), format_level(level)))
-  bands <- loss_bands(x, plotted_range(marks, risk$VaR[2L], risk$VaR[3L], type))
+  bands <- loss_bands(x, plotted_range(marks, ends$VaR[1L], ends$VaR[2L], type))
   given <- list(...)
   if (type == "density") draw_loss_density(bands, given) else draw_loss_tail(bands, level, given)
 

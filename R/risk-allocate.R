@@ -42,7 +42,8 @@ crm_allocate <- function(object, level = 0.995) {
   parts <- if (object$method == "exact") lapply(level, exact_parts, object)
   obstacle <- unlist(lapply(parts, `[[`, "obstacle"))
   if (length(obstacle)) {
-    leave_exact(object$settings, obstacle[1L])
+    unreached <- level[object$settings$nsim * (1 - level) < 1]
+    leave_exact(object$settings, obstacle[1L], unreached = unreached)
     object <- simulated_portfolio(object)
   }
   if (object$method == "simulation") parts <- lapply(level, simulated_parts, object)
@@ -91,15 +92,15 @@ exact_parts <- function(level, portfolio) {
   padded <- function(x) c(x, numeric(length(portfolio$segments) - length(x)))
   value <- padded(pmax(found$part, 0))
   error <- replace(padded(found$part_error), segment_tail_index(portfolio) <= 1, 0)
-  # The parts and the whole are computed apart. What they differ by is spread, and counted as error.
-  gap <- if (whole$TVaR < Inf) value * (whole$TVaR / sum(value) - 1) else 0
-  list(value = value + gap, error = error + abs(gap))
+  # The parts and the whole are computed apart. Their gap is spread, but may belong to any part.
+  gap <- if (whole$TVaR < Inf) whole$TVaR - sum(value) else 0
+  list(value = value * (1 + gap / sum(value)), error = error + abs(gap) * (value > 0))
 }
 
 simulated_parts <- function(level, portfolio) {
   totals <- portfolio$totals
   nsim <- length(totals)
-  cut <- sample_risk(totals, level)$VaR
+  cut <- simulated_portfolio_risk(portfolio, level)$VaR
   tail <- nsim * (1 - level)
   weight <- as.double(totals > cut)
   ties <- which(totals == cut)

@@ -10,6 +10,16 @@ count_limit <- function(object, parameters) {
   excess$limit
 }
 
+# A fit with drawn coefficients, whose correlations move to the nearest that leave room for the
+# counts of these policies. Unless it was fixed, rho2 moves, which changes no mean.
+with_room_for_claims <- function(fit, parameters) {
+  while (length((excess <- count_excess(fit, parameters))$rows)) {
+    fit$max_count <- ceiling(1.1 * max(excess$limit, fit$max_count, 2)) # A tenth more at a time.
+    fit <- with_coefficients(fit, valid_correlations(rbind(fit$coefficients), fit)[1L, ])
+  }
+  fit
+}
+
 # The rows for which count_limit() would stop, with a warning.
 rows_without_variance <- function(object, parameters) {
   excess <- count_excess(object, parameters)

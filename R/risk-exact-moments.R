@@ -43,7 +43,9 @@ exact_aggregate_moments <- function(object, subjects, order) {
 
 # The seed is fixed, so that a premium is the same each time that it is asked for.
 simulated_aggregate_moments <- function(object, parameters, cover) {
-  risk <- quiet_moment(simulated_risk(object, parameters, 0.5, cover, aggregate_draws, seed = 1L))
+  risk <- quiet_moment(
+    simulated_risk(object, parameters, 0.5, cover, aggregate_draws, seed = 1L, automatic = TRUE)
+  )
   # The mean is p times that of the draws, which are made given that the policy has claims.
   p <- parameters$probability
   given <- aggregate_draws * (risk$mean_error / p)^2

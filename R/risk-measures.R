@@ -20,7 +20,8 @@
 #' are those of the loss after them.
 #'
 #' In a large table each policy takes some microseconds. A per-claim limit puts kinks in the
-#' distribution at its multiples, and a VaR close to one can take a hundred times as long.
+#' distribution at its multiples, and a VaR close to one can take a hundred times as long. So can
+#' amounts with very little spread, whose total bunches at multiples of the mean claim.
 #'
 #' @section Limits of the exact method:
 #' In these cases `method = "exact"` stops with an error of class `copulaCRM_not_exact`. `"auto"`
@@ -34,12 +35,15 @@
 #' * Unlimited amounts whose mean barely exists: a Pareto shape from 1 to about 1.002, for example.
 #' * A computation that would take minutes, as for `rho2` within about 1e-6 of 1, or `df` near 0.
 #'
-#' Either method refuses more than 20,000,000 rows of results.
+#' `"auto"` stops instead of simulating when that would draw more than 5,000,000,000 claims, which
+#' takes minutes. Ask for `method = "simulation"` if you want to wait. It also stops when the exact
+#' method has failed and no draw is expected to reach a level. Either method refuses more than
+#' 20,000,000 rows of results.
 #'
 #' @section Simulation:
 #' Each distinct policy is drawn `nsim` times given that it has claims, and the errors are standard
 #' errors. See [simulate.crm_model()] for how they are found, and for threads, workers and
-#' limits.
+#' limits. You get a warning when there are too few draws beyond a level to bound its VaR.
 #'
 #' @param object A model from [copulaCRM()] or [crm_model()], or a [crm_portfolio()].
 #' @param newdata A data frame of policies. The default is the model's own.
@@ -133,16 +137,36 @@ tries_exact <- function(settings, obstacle) {
   settings$method != "simulation" && is.null(obstacle)
 }
 
-# Stops if the exact method was demanded, and otherwise says that simulation takes over.
-leave_exact <- function(settings, obstacle, rows = NULL) {
+# Says that simulation takes over. Stops if the exact method was demanded, or if there are levels
+# that no draw is expected to reach, where the largest draw would pass for the VaR.
+leave_exact <- function(settings, obstacle, rows = NULL, unreached = NULL) {
   if (settings$method == "exact") stop_not_exact(obstacle, rows)
+  if (length(unreached)) {
+    stop_crm(
+      "not_exact", describe_obstacle(obstacle, rows),
+      "Nor can {format_count(settings$nsim)} draws reach the level {first_few(unreached)}.",
+      "Give a lower {.arg level}, a larger {.arg tolerance} or a larger {.arg nsim}."
+    )
+  }
   inform_simulated(obstacle, rows)
+}
+
+warn_unbounded <- function(level) {
+  if (length(level)) {
+    warn_crm(
+      "too_few_draws",
+      "Too few draws lie beyond the level {first_few(level)} to bound the VaR there.",
+      "It may be far from the true one, as may the TVaR. Raise {.arg nsim}."
+    )
+  }
 }
 
 # As simulated_risk(), by either method, with each policy's `method`.
 policy_risk <- function(object, parameters, level, cover, settings) {
   simulated <- function(parameters, cover) {
-    quiet_moment(simulated_risk(object, parameters, level, cover, settings$nsim, settings$seed))
+    quiet_moment(simulated_risk(
+      object, parameters, level, cover, settings$nsim, settings$seed, settings$method == "auto"
+    ))
   }
   n <- length(parameters$probability)
   exact <- tries_exact(settings, structure_obstacle(object))
@@ -154,12 +178,14 @@ policy_risk <- function(object, parameters, level, cover, settings) {
   risk$method <- rep(if (exact) "exact" else "simulation", n)
   rows <- risk$failed
   if (length(rows)) {
-    leave_exact(settings, risk$obstacle, if (length(rows) < n) rows)
+    beyond <- settings$nsim * (1 - level) / max(parameters$probability[rows])
+    leave_exact(settings, risk$obstacle, if (length(rows) < n) rows, level[beyond < 1])
     drawn <- simulated(lapply(parameters, `[`, rows), cover_rows(cover, rows))
     for (name in measure_names) risk[[name]][rows, ] <- drawn[[name]]
     risk$mean[rows] <- drawn$mean
     risk$method[rows] <- "simulation"
   }
+  warn_unbounded(level[colSums(risk$VaR_error == Inf, na.rm = TRUE) > 0])
   if (any(risk$mean == Inf, na.rm = TRUE)) warn_infinite_moment(object, 1L)
   risk
 }

@@ -37,7 +37,11 @@ crm_cdf <- function(object, q, lower.tail = TRUE) { # nolint: object_name_linter
     warn_crm(
       "inaccurate",
       "The probability at {first_few(q[inner][!found$accurate])} misses the tolerance.",
-      "Its error may be {signif(max(found$error[!found$accurate]), 1)}."
+      if (anyNA(found$value)) {
+        "It is NA where it could not be computed at all. Try a larger {.arg tolerance}."
+      } else {
+        "Its error may be {signif(max(found$error[!found$accurate]), 1)}."
+      }
     )
   }
   above <- replace(1 * (q < 0), inner, found$value)
@@ -152,6 +156,8 @@ format_error <- function(x) format(x, big.mark = ",", decimal.mark = ".", scient
 #' @rdname crm_cdf
 #' @export
 print.crm_portfolio <- function(x, digits = 6L, ...) {
-  print(quiet_moment(summary(x, level = c(0.5, 0.99, 0.995))), digits = digits)
+  # The table shows what is infinite, errors included.
+  shown <- c("copulaCRM_infinite_moment", "copulaCRM_too_few_draws")
+  print(suppressWarnings(summary(x, level = c(0.5, 0.99, 0.995)), classes = shown), digits = digits)
   invisible(x)
 }

@@ -2,11 +2,15 @@
 
 # Each set of coefficients needs its own tables. The help page states this number.
 most_coefficient_draws <- 1000L
+fewest_draws_beyond <- 4 # As in the core's sample_risk().
 
 # Completes a portfolio with its `totals`, their `parts` by segment, and its `mean`.
 simulated_portfolio <- function(portfolio) {
   book <- portfolio$book
   nsim <- portfolio$settings$nsim
+  claims <- nsim * sum(portfolio$parameters$frequency * book$copies)
+  check_drawn_claims(claims, automatic = portfolio$settings$method == "auto")
+  count_limit(portfolio$model, portfolio$parameters)
   parts <- with_seed(portfolio$settings$seed, {
     coefficients <- if (portfolio$uncertainty) {
       draw_coefficients(portfolio$model, min(nsim, most_coefficient_draws), portfolio$error_type)
@@ -43,6 +47,9 @@ segment_tail_index <- function(portfolio) {
 simulated_portfolio_risk <- function(portfolio, level) {
   totals <- portfolio$totals
   risk <- sample_risk(totals, level, min(segment_tail_index(portfolio)))[measure_names]
+  # Zero bounds a low quantile too loosely to be of use, and `quantile()` shows no errors.
+  too_low <- level * length(totals) < fewest_draws_beyond & risk$VaR > 0
+  warn_unbounded(level[risk$VaR_error == Inf | too_low])
   if (portfolio$uncertainty) {
     widening <- function(of) vapply(risk$VaR, function(x) shared_widening(of(x), portfolio), 0)
     risk$VaR_error <- risk$VaR_error * widening(function(x) totals > x)

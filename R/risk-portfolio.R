@@ -18,7 +18,8 @@
 #' at once. `uncertainty = TRUE` includes that risk. Up to 1,000 sets of coefficients are drawn from
 #' the normal approximation to the estimates, and each set is used for an equal share of the `nsim`
 #' totals. The standard errors allow for totals that share a set. The choice of families and copula
-#' is still taken as right.
+#' is still taken as right. Under the `"ar1"` structure, a set whose correlations allow too few
+#' claims (see [crm_max_claims()]) has its `rho2` raised until they allow enough.
 #'
 #' @inheritParams crm_risk
 #' @param object A model from [copulaCRM()] or [crm_model()].

@@ -4,6 +4,7 @@
 simulation_limits <- list(
   draws = 1e8, # numbers held at once: draws of one policy, or draws times segments
   claims = 1e12, # expected claims in all
+  automatic_claims = 5e9, # the same, when the user has not asked for a simulation
   portfolios = 1e6, # data frames from simulate()
   rows = 5e8, # their rows in all
   kept_claims = 5e8 # their expected claims in all
@@ -15,6 +16,19 @@ check_simulation_size <- function(size, limit, what, advice) {
       "too_large",
       "This asks for {format_count(ceiling(size))} {what}, and the limit is {format_count(limit)}.",
       "{advice}"
+    )
+  }
+}
+
+check_drawn_claims <- function(claims, automatic) {
+  advice <- "Lower `nsim`, or give fewer policies."
+  check_simulation_size(claims, simulation_limits$claims, "claims", advice)
+  if (automatic && claims > simulation_limits$automatic_claims) {
+    stop_crm(
+      "too_large",
+      "This needs a simulation of {format_count(round(claims))} claims, which would take long.",
+      "Check the exposures and covariates, or give fewer policies at a time.",
+      "Where there is a choice, lower {.arg nsim}, or give method = \"simulation\" to go ahead."
     )
   }
 }

@@ -4,15 +4,13 @@
 # by levels matrices `VaR`, `TVaR`, `VaR_error` and `TVaR_error`, and vectors `mean` and
 # `mean_error`. Without aggregate terms the mean comes from quadrature, and has error 0. A moment
 # that does not exist is Inf, with a warning, and so is an error that the draws cannot bound.
-simulated_risk <- function(object, parameters, level, cover, nsim, seed) {
+# `automatic` is TRUE if the user has not asked for a simulation.
+simulated_risk <- function(object, parameters, level, cover, nsim, seed, automatic = FALSE) {
   laws <- policy_laws(parameters)
   groups <- group_rows(c(laws, varying_terms(cover)), length(laws$probability))
   drawn <- laws$probability[groups$first] > 0
   rows <- groups$first[drawn]
-  check_simulation_size(
-    nsim * sum(parameters$frequency[rows] / laws$probability[rows]), simulation_limits$claims,
-    "claims", "Lower `nsim`, or give fewer distinct policies."
-  )
+  check_drawn_claims(nsim * sum(parameters$frequency[rows] / laws$probability[rows]), automatic)
   cover <- cover_rows(cover, rows)
   job <- with_seed(seed, simulation_job(
     object, parameters, lapply(laws, `[`, rows),
@@ -96,8 +94,6 @@ simulated_totals <- function(object, book, nsim, coefficients = NULL) {
     as.double(nsim) * max(book$segment), simulation_limits$draws, "totals (draws times segments)",
     "Lower `nsim`, or use fewer segments."
   )
-  claims <- nsim * sum(policy_parameters(object, book$design)$frequency * book$copies)
-  check_simulation_size(claims, simulation_limits$claims, "claims", "Lower `nsim`.")
   if (is.null(coefficients)) {
     return(draw_totals(list(nsim = nsim), object, book))
   }
@@ -109,6 +105,7 @@ simulated_totals <- function(object, book, nsim, coefficients = NULL) {
 draw_totals <- function(task, object, book) {
   if (!is.null(task$coef)) object <- with_coefficients(object, task$coef)
   parameters <- policy_parameters(object, book$design)
+  if (!is.null(task$coef)) object <- with_room_for_claims(object, parameters)
   laws <- c(policy_laws(parameters), book[c("copies", "segment")])
   job <- simulation_job(object, parameters, laws, cover = book$cover, segments = max(book$segment))
   slice <- core_simulation_slices()$draws

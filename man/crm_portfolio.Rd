@@ -80,7 +80,8 @@ Chance evens out over a large book, but an error in the fitted coefficients affe
 at once. \code{uncertainty = TRUE} includes that risk. Up to 1,000 sets of coefficients are drawn from
 the normal approximation to the estimates, and each set is used for an equal share of the \code{nsim}
 totals. The standard errors allow for totals that share a set. The choice of families and copula
-is still taken as right.
+is still taken as right. Under the \code{"ar1"} structure, a set whose correlations allow too few
+claims (see \code{\link[=crm_max_claims]{crm_max_claims()}}) has its \code{rho2} raised until they allow enough.
 }
 
 \examples{

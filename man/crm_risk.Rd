@@ -79,7 +79,8 @@ aggregate terms the tolerance applies to the total before those terms, and the r
 are those of the loss after them.
 
 In a large table each policy takes some microseconds. A per-claim limit puts kinks in the
-distribution at its multiples, and a VaR close to one can take a hundred times as long.
+distribution at its multiples, and a VaR close to one can take a hundred times as long. So can
+amounts with very little spread, whose total bunches at multiples of the mean claim.
 }
 
 \section{Limits of the exact method}{
@@ -96,14 +97,17 @@ simulates the policies concerned, and says so in a message, except in the first 
 \item A computation that would take minutes, as for \code{rho2} within about 1e-6 of 1, or \code{df} near 0.
 }
 
-Either method refuses more than 20,000,000 rows of results.
+\code{"auto"} stops instead of simulating when that would draw more than 5,000,000,000 claims, which
+takes minutes. Ask for \code{method = "simulation"} if you want to wait. It also stops when the exact
+method has failed and no draw is expected to reach a level. Either method refuses more than
+20,000,000 rows of results.
 }
 
 \section{Simulation}{
 
 Each distinct policy is drawn \code{nsim} times given that it has claims, and the errors are standard
 errors. See \code{\link[=simulate.crm_model]{simulate.crm_model()}} for how they are found, and for threads, workers and
-limits.
+limits. You get a warning when there are too few draws beyond a level to bound its VaR.
 }
 
 \examples{

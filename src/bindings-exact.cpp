@@ -100,7 +100,7 @@ Rcpp::List core_exact_allocation(const Rcpp::List& model, const Rcpp::List& poli
   return within_limits([&] {
     crm::aggregate::Book book(core, members, execution);
     const crm::aggregate::Solution solution =
-        solve(book, {{0, Question::Kind::kQuantile, level}}, tolerance, execution);
+        solve(book, {{0, Question::Kind::kTail, level}}, tolerance, execution);
     const Answer& quantile = solution.answers[0];
     Rcpp::List result = as_list(solution);
     if (!quantile.accurate || quantile.amount.value == 0) return result;

@@ -26,6 +26,7 @@ EVERY_OBJECT = \
   core/aggregate/search.o \
   core/aggregate/single_policies.o \
   core/aggregate/solver.o \
+  core/aggregate/spikes.o \
   core/aggregate/window.o \
   core/copula/copula.o \
   core/copula/correlation.o \

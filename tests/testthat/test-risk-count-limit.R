@@ -23,3 +23,18 @@ test_that("crm_moments() loses only the variance that is undefined", {
   expect_identical(is.na(moments$variance), c(FALSE, TRUE))
   expect_close(moments$mean, predict(moment_model(c(0.1, 5))), 1e-9)
 })
+
+test_that("drawn coefficients of an ar1 fit leave room for the book's counts", {
+  model <- single_model(c(shape = 2, rho1 = 0.15, rho2 = 0.2), mean = 1, correlation = "ar1")
+  policies <- simulate_copies(model, 150, 1)
+  fit <- copulaCRM(freq ~ 1, sev ~ 1, policies, correlation = "ar1")
+  parameters <- policy_parameters(fit, model_design(fit))
+  drawn <- with_coefficients(fit, replace(coef(fit), c("rho1", "rho2"), c(0.42, 0.1)))
+  expect_error(count_limit(drawn, parameters), class = "copulaCRM_too_many_claims")
+  moved <- with_room_for_claims(drawn, parameters)
+  expect_gt(count_limit(moved, parameters), 9)
+  expect_identical(names(which(coef(moved) != coef(drawn))), "rho2")
+
+  book <- crm_portfolio(fit, nsim = 300, seed = 1, uncertainty = TRUE)
+  expect_average(book$totals, sum(predict(fit)))
+})

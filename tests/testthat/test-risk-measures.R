@@ -61,3 +61,24 @@ test_that("bad arguments are named", {
     class = "copulaCRM_too_large"
   )
 })
+
+test_that("auto refuses a simulation that would take long, or could not reach the level", {
+  for (correlation in c("exchangeable", "conditional_ar1")) {
+    huge <- single_model(dependent_gamma, mean = 999999, correlation = correlation)
+    expect_error(suppressMessages(crm_risk(huge)), "take long", class = "copulaCRM_too_large")
+  }
+  expect_error(crm_portfolio(huge), "take long", class = "copulaCRM_too_large")
+  model <- single_model(dependent_gamma)
+  expect_error(crm_risk(model, level = 1 - 1e-15), "draws reach", class = "copulaCRM_not_exact")
+})
+
+test_that("a simulated quantile that the draws cannot bound comes with a warning", {
+  few <- "copulaCRM_too_few_draws"
+  model <- single_model(dependent_gamma, correlation = "conditional_ar1")
+  expect_warning(crm_risk(model, level = c(0.9, 0.9999), nsim = 1000), "0.9999", class = few)
+  book <- crm_portfolio(model, weights = 100, segment = 1, nsim = 1000, seed = 1)
+  expect_warning(quantile(book, 0.9999), class = few)
+  expect_warning(quantile(book, 1e-6), class = few)
+  expect_warning(crm_allocate(book, 0.9999), class = few)
+  expect_no_warning(quantile(book, c(0.01, 0.99)))
+})

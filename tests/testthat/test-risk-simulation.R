@@ -153,7 +153,9 @@ test_that("oversized simulations are refused at once", {
   model <- offset_model(data.frame(a = c(1e5, 1e5), b = 1), shape = 1, with = independent)
   expect_error(totals_of(model, 1e9, 1), class = "copulaCRM_too_large")
   expect_error(totals_of(model, 1e8, 1, segment = 1:2), "segments", class = "copulaCRM_too_large")
-  expect_error(totals_of(model, 1e7, 1), "claims", class = "copulaCRM_too_large")
+  expect_error(
+    crm_portfolio(model, method = "simulation", nsim = 1e7), "claims", class = "copulaCRM_too_large"
+  )
   expect_error(risk_of(model, 0.9, 1e8, 1), "claims", class = "copulaCRM_too_large")
 })
 

@@ -11,11 +11,11 @@ constexpr std::size_t kPoliciesInSlice = 256;
 // The book in one window, cut at its quantile.
 class WorstOutcomes {
  public:
-  WorstOutcomes(const Book& book, const WindowChoice& choice, double quantile, double tail,
+  WorstOutcomes(Book& book, const WindowChoice& choice, double quantile, double tail,
                 const Execution& execution)
       : policies_(book.policies()),
         window_(choice.window(book.frame(0).atom_step)),
-        table_(book.nodes(), window_, true, execution),
+        table_(book.nodes_for(window_), window_, true, execution),
         cut_(quantile - book.frame(0).floor),
         tail_(tail) {
     const Book::LogTransform logs = book.log_transform(table_, window_, execution);
@@ -79,7 +79,7 @@ Allocation allocate(Book& book, const std::vector<int>& segment, double level,
   WindowChoice choice = quantile.window;
   Allocation result;
   for (int step = 0; step < kMostRounds && !result.accurate; ++step) {
-    book.prepare({}, quantile.round - 1 + step, tail_of({0, Question::Kind::kQuantile, level}),
+    book.prepare({}, Resolution(quantile.round - 1 + step, std::min(level, tail), quantile.ripples),
                  execution);
     std::vector<Estimate> parts = parts_of(
         WorstOutcomes(book, choice, quantile.amount.value, tail, execution), segment, execution);
@@ -92,8 +92,10 @@ Allocation allocate(Book& book, const std::vector<int>& segment, double level,
     };
     // The series may take half of the tolerance, which leaves the rest to the grids.
     if (!is_within(0.5)) choice.doublings += 2;
+    // No part of an outcome near the quantile is larger than the quantile.
+    const double ripples = quantile.hidden * quantile.amount.value / tail;
     for (std::size_t i = 0; step > 0 && i < parts.size(); ++i) {
-      parts[i].error += std::abs(parts[i].value - result.parts[i].value);
+      parts[i].error += std::abs(parts[i].value - result.parts[i].value) + ripples;
     }
     result = {parts, step > 0 && is_within(1)};
   }

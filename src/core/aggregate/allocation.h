@@ -14,8 +14,8 @@ struct Allocation {
 };
 
 // `segment` numbers each policy's segment from 0, in ascending order. `quantile` is the solver's
-// answer for the book at this level. Outcomes at the quantile itself count in the share that fills
-// the tail. The part of a segment with no mean has no meaning.
+// answer of the kind kTail at this level. Outcomes at the quantile itself count in the share that
+// fills the tail. The part of a segment with no mean has no meaning.
 Allocation allocate(Book& book, const std::vector<int>& segment, double level,
                     const Answer& quantile, double tolerance, const Execution& execution);
 

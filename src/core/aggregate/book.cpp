@@ -9,10 +9,10 @@ namespace {
 constexpr double kFloorDepth = 33;  // The total is below the floor with probability exp(-33),
 constexpr double kLeastDepth = 24;  // and below floor + least with exp(-24).
 // The search for the floor reads only the first frequency, in a window that it halves each time.
-constexpr int kProbeFrequencies = 16;
-constexpr int kMostProbes = 60;
-constexpr double kProbeTail = 1e-3;
-// Rounding errors grow as the inverse of a policy's transform, so no probe may take it below this.
+constexpr int kFloorFrequencies = 16;
+constexpr int kMostTrials = 60;
+constexpr double kFloorTail = 1e-3;
+// Rounding errors grow as the inverse of a policy's transform, so no trial may take it below this.
 constexpr double kLeastFactor = 1e-3;
 constexpr double kRare = 0.3;  // Up to this P(N > 0), a series gives the logarithm of a transform.
 constexpr double kSeriesEnd = 1e-10;         // Its last term, relative to the first.
@@ -44,30 +44,35 @@ void add(Transform& sum, const Eigen::ArrayXcd& logs, const Transform& term, dou
 }  // namespace
 
 Book::Book(const Model& model, const Policies& policies, const Execution& execution)
-    : policies_(policies), members_(model, policies) {
+    : policies_(policies), members_(model, policies), all_(policies.size()) {
+  std::iota(all_.begin(), all_.end(), 0);
+  frame_.atom_step = frame_.finest_ripple = common_atom_step(policies.covers);
   for (std::size_t i = 0; i < policies.size(); ++i) {
     const double claims = policies.weight[i] * policies.probability[i] * members_.rough_count(i);
     claims_ += claims;
-    rough_mean_ += claims * members_.frame(i).typical;
+    const Frame own = members_.frame(i);
+    rough_mean_ += claims * own.typical;
+    frame_.longest_ripple = std::max(frame_.longest_ripple, own.longest_ripple);
+    if (own.longest_ripple > 0 && own.finest_ripple == 0) frame_.finest_ripple = 0;
   }
+  frame_.is_interpolated = members_.frame(0).is_interpolated;
   frame_.typical = rough_mean_ / claims_;
   find_floor(execution);
 }
 
 // Chernoff's bound, P(total <= x) <= E[exp(-s total)] exp(s x), at the best of some s.
 void Book::find_floor(const Execution& execution) {
-  prepare({}, 0, kProbeTail, execution);
-  frame_.atom_step = common_atom_step(policies_.covers);
+  prepare({}, Resolution(0, kFloorTail), execution);
   double floor = 0;
   double best = -kInfinity;
   double rate = 0;
-  for (int probe = 0; probe < kMostProbes; ++probe) {
-    const Window window(std::ldexp(rough_mean_, -probe), kProbeFrequencies, Window::Style::kPlain,
+  for (int trial = 0; trial < kMostTrials; ++trial) {
+    const Window window(std::ldexp(rough_mean_, -trial), kFloorFrequencies, Window::Style::kPlain,
                         0);
-    const LogTransform logs =
-        log_transform(NodeTransforms(*nodes_, window, false, execution), window, execution);
+    const LogTransform logs = log_transform(
+        NodeTransforms(nodes_for(window), window, false, execution), window, execution);
     const Eigen::ArrayXd last = logs.sum.complement.tail(2).real();
-    if (probe == 0 && last[0] < -kFloorDepth && window.cap() > frame_.atom_step) {
+    if (trial == 0 && last[0] < -kFloorDepth && window.cap() > frame_.atom_step) {
       frame_.atom_step = 0;  // Only a total of atoms alone is an atom, and that does not happen.
     }
     const double s = window.damping() / window.period();
@@ -87,14 +92,19 @@ std::vector<double> Book::guesses(const std::vector<Question>& questions) const 
   return std::vector<double>(questions.size(), guess);
 }
 
-void Book::prepare(const Indices& /*subjects*/, int round, double tail,
+void Book::prepare(const Indices& /*subjects*/, const Resolution& resolution,
                    const Execution& execution) {
-  Indices all(policies_.size());
-  std::iota(all.begin(), all.end(), 0);
   nodes_.reset();
-  members_.prepare(all, round, tail / std::max(claims_, 1.0), execution);
-  nodes_.emplace(members_.grid(), all);
-  gather_rare_policies();
+  members_.prepare(all_, resolution.shared_by(claims_), execution);
+}
+
+const PolicyNodes& Book::nodes_for(const Window& window) {
+  const double step = members_.grid().location_step(window);
+  if (!nodes_ || step < location_step_) {
+    nodes_.emplace(members_.grid(), all_, location_step_ = step);
+    gather_rare_policies();
+  }
+  return *nodes_;
 }
 
 // With c the complement given claims, log(1 - p c) is minus the sum of (p c)^j / j, and |c| <= 2.
@@ -174,8 +184,8 @@ Transform Book::transform(const LogTransform& logs) const {
 }
 
 void Book::visit(const Indices& /*subjects*/, const Window& window, const Execution& execution,
-                 const Visit& visit) const {
-  const NodeTransforms table(*nodes_, window, false, execution);
+                 const Visit& visit) {
+  const NodeTransforms table(nodes_for(window), window, false, execution);
   visit(0, transform(log_transform(table, window, execution)));
 }
 

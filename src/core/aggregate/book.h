@@ -19,10 +19,10 @@ class Book final : public Subjects {
 
   Frame frame(std::size_t /*subject*/) const override { return frame_; }
   std::vector<double> guesses(const std::vector<Question>& questions) const override;
-  void prepare(const Indices& subjects, int round, double tail,
+  void prepare(const Indices& subjects, const Resolution& resolution,
                const Execution& execution) override;
   void visit(const Indices& subjects, const Window& window, const Execution& execution,
-             const Visit& visit) const override;
+             const Visit& visit) override;
 
   // The transform with its logarithm in place of its complement.
   struct LogTransform {
@@ -35,7 +35,8 @@ class Book final : public Subjects {
   Transform transform(const LogTransform& logs) const;
 
   const Policies& policies() const { return policies_; }
-  const PolicyNodes& nodes() const { return *nodes_; }  // As last prepared.
+  // Of the grid as last prepared. They serve log_transform() until the next call.
+  const PolicyNodes& nodes_for(const Window& window);
 
  private:
   void find_floor(const Execution& execution);
@@ -48,6 +49,8 @@ class Book final : public Subjects {
   double claims_ = 0;      // Roughly their expected number.
   double rough_mean_ = 0;  // Of typical claims.
   std::optional<PolicyNodes> nodes_;
+  double location_step_ = 0;  // Of those nodes.
+  Indices all_;
   Indices common_;  // The policies that are multiplied in one by one.
   // For the others: the sum of weight * probability^j * interpolation weight, by j and node.
   Eigen::MatrixXd rare_sums_;

@@ -2,23 +2,20 @@
 
 namespace crm::aggregate {
 
-AmountMap::AmountMap(const AmountFamily& family)
-    : family_(family), has_mean_(family.tail_index() > 1) {
-  if (family.is_scale_family() && family.is_thread_safe()) {
-    const auto exact = [&](std::vector<double> z) {
-      return family.log_quantiles_at(std::move(z), 0);
-    };
-    // Beyond 11 lies a probability of 1e-28, which few questions reach. A mixture
-    // needs the finer levels where one component gives way to another.
-    standard_log_amount_ = PreciseTable::even(exact, 1, {-11, 11}, 33, full_precision, 4);
-  }
+AmountMap::AmountMap(const Model& model, Interval log_locations)
+    : family_(*model.amount), has_mean_(family_.tail_index() > 1), spikes_(model, log_locations) {
+  if (!family_.is_scale_family()) return;
+  standard_log_amount_ = log_amount_table(family_, 0, LatentAxis(kInfinity), 1);
+  if (standard_log_amount_->excess() > 1) standard_log_amount_.reset();
 }
 
 std::vector<double> AmountMap::log_amounts(const std::vector<double>& scores,
                                            const std::vector<double>& log_locations) const {
-  std::vector<double> result(scores.size());
-  for (std::size_t i = 0; i < scores.size(); ++i) {
-    result[i] = log_locations[i] + standard_log_amount_.find(scores[i]);
+  std::vector<double> result(scores.size(), kNaN);
+  for (std::size_t i = 0; standard_log_amount_ && i < scores.size(); ++i) {
+    const MomentTable& table = *standard_log_amount_;
+    if (std::abs(table.range().position(scores[i])) < 1)
+      result[i] = log_locations[i] + table(scores[i]);
   }
   family_.fill_log_quantiles(
       scores.size(), scores.data(), [&](std::size_t i) { return log_locations[i]; }, result.data());

@@ -2,29 +2,33 @@
 #ifndef COPULACRM_CORE_AGGREGATE_CLAIM_LAW_H_
 #define COPULACRM_CORE_AGGREGATE_CLAIM_LAW_H_
 
+#include <optional>
 #include <vector>
 
+#include "core/aggregate/spikes.h"
 #include "core/cover.h"
-#include "core/margins/amount_family.h"
-#include "core/numeric/table.h"
+#include "core/moments/claim_curve.h"
 
 namespace crm::aggregate {
 
 // An amount family's maps between amounts and normal scores, for many points at a time.
 class AmountMap {
  public:
-  explicit AmountMap(const AmountFamily& family);
+  // For policies at these locations.
+  AmountMap(const Model& model, Interval log_locations);
 
   std::vector<double> log_amounts(const std::vector<double>& scores,
                                   const std::vector<double>& log_locations) const;
   // Amounts may be 0 or infinite.
   std::vector<double> scores(const std::vector<double>& amounts, double log_location) const;
   bool has_mean() const { return has_mean_; }
+  const Spikes& spikes() const { return spikes_; }
 
  private:
   const AmountFamily& family_;
   bool has_mean_;
-  PreciseTable standard_log_amount_;  // Empty unless it is a built-in scale family.
+  Spikes spikes_;
+  std::optional<MomentTable> standard_log_amount_;  // Of a scale family, if it is accurate.
 };
 
 // Where a cover's claim_loss() is flat, which gives the loss an atom.

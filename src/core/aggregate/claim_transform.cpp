@@ -11,6 +11,7 @@ namespace {
 constexpr double kRadiansInPanel = 12;    // At the highest frequency.
 constexpr double kSmallestLoss = 1e-10;   // Of the cap. Above it, a panel of small losses
 constexpr double kLogRatioInPanel = 1.5;  // spans no more than this.
+constexpr double kWidthMargin = 0.7;  // For features that are less smooth than a normal density.
 
 double probability_between(const FactorNode& node, double lower, double upper) {
   if (!(lower < upper)) return 0;
@@ -86,10 +87,11 @@ ClaimTransform::ClaimTransform(const ClaimLaw& law, const FactorGrid& factors, c
   flat_level_ = std::min(flats.level, window.cap());
   flat_complement_ = window.complement_of(flat_level_);
   place_points(law, factors, panel_edges(law, factors, resolution));
+  if (window.probe() > 0) keep_sharp_part(law, factors);
 }
 
-// Panels end where the loss bends, and are narrow enough for the densities, for the waves of the
-// highest frequency, and for the growth of the loss with its score.
+// Panels end where the loss bends and around spikes, and are narrow enough for the densities, for
+// the waves of the highest frequency, and for the growth of the loss with its score.
 std::vector<double> ClaimTransform::panel_edges(const ClaimLaw& law, const FactorGrid& factors,
                                                 const Resolution& resolution) const {
   const Cover& cover = law.cover;
@@ -109,6 +111,7 @@ std::vector<double> ClaimTransform::panel_edges(const ClaimLaw& law, const Facto
 
   std::vector<double> edges = scores_of(amounts, law, factors, resolution);
   edges.insert(edges.end(), factors.claim_edges().begin(), factors.claim_edges().end());
+  for (const double z : law.amounts->spikes().breaks()) edges.push_back(factors.from_normal(z));
   const double lowest = std::max(zero_end_, factors.claim_edges().front());
   const double highest = std::min(cap_start_, factors.claim_edges().back());
   if (!(lowest < highest)) return {};
@@ -139,6 +142,30 @@ void ClaimTransform::place_points(const ClaimLaw& law, const FactorGrid& factors
     if (!(loss >= 0)) throw TooLarge("quantiles that the amount's family cannot give");
     points_[i].loss = std::min(loss, window_->cap());
     points_[i].place = Lattice::place(points_[i].loss, *window_);
+  }
+}
+
+// The density is taken as a mixture of normal bumps, each as wide as the features at its loss. A
+// bump of standard deviation h keeps exp(-(h frequency)^2 / 2) of a wave, and in a sum of claims
+// these factors multiply. Beside a jump of the density, a bump is no wider than its distance from
+// it. Jumps at the steps of atoms that the window resolves are left to the series' own error.
+void ClaimTransform::keep_sharp_part(const ClaimLaw& law, const FactorGrid& factors) {
+  const Cover& cover = law.cover;
+  std::vector<double> jumps;
+  if (window_->atom_step() * window_->probe() < 2 * kPi) {
+    jumps = {0, cover.claim_loss(cover.deductible)};
+    if (cover.limit < kInfinity) jumps.push_back(cover.claim_loss(cover.deductible + cover.limit));
+  }
+  const std::size_t panel = panel_rule().nodes.size();
+  for (std::size_t i = 0; i < points_.size(); ++i) {
+    Point& point = points_[i];
+    const Point& next = points_[i % panel == 0 ? i + 1 : i - 1];
+    const double slope = (next.loss - point.loss) / (next.score - point.score);
+    // fmin() passes over the slope of a panel that has no width.
+    double width = std::fmin(
+        slope * law.amounts->spikes().spread_at(factors.to_normal(point.score)), window_->cap());
+    for (const double jump : jumps) width = std::min(width, std::abs(point.loss - jump));
+    point.weight *= std::exp(-std::pow(kWidthMargin * width * window_->probe(), 2) / 2);
   }
 }
 
@@ -174,9 +201,11 @@ Transform ClaimTransform::given(const FactorNode& node, bool weighted, Lattice& 
   Transform result;
   result.capped_mean = spread(node, lattice, [](double) { return 1.0; }) + flat_mean + capped_mean;
   result.complement.resize(window_->columns());
+  // To a probe, what is not sharp is as if infinite.
+  const double smooth = window_->probe() > 0 ? continuous - capped - lattice.mass() : 0;
   result.complement.head(frequencies) = lattice.take_complement() +
                                         flat * flat_complement_.head(frequencies) +
-                                        capped * cap_complement_;
+                                        capped * cap_complement_ + smooth;
   result.complement.segment(frequencies, atoms) = continuous + flat * flat_complement_.tail(atoms);
   result.complement.tail(2) << continuous, continuous + flat;
   if (!weighted) return result;

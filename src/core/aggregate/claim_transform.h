@@ -3,6 +3,7 @@
 #define COPULACRM_CORE_AGGREGATE_CLAIM_TRANSFORM_H_
 
 #include <memory>
+#include <numeric>
 #include <vector>
 
 #include "core/aggregate/claim_law.h"
@@ -29,6 +30,7 @@ class Lattice {
     double* out = masses_.data() + at.first + kNodesBelow;
     for (int i = 0; i < kLagrangeNodes; ++i) out[i] += mass * at.weight[i];
   }
+  double mass() const { return std::accumulate(masses_.begin(), masses_.end(), 0.0); }
   // The sum of mass * (1 - exp(-s amount)) at the frequencies. Empties the lattice.
   Eigen::ArrayXcd take_complement();
 
@@ -67,6 +69,7 @@ class ClaimTransform {
                                   const Resolution& resolution) const;
   void place_points(const ClaimLaw& law, const FactorGrid& factors,
                     const std::vector<double>& edges);
+  void keep_sharp_part(const ClaimLaw& law, const FactorGrid& factors);
   template <typename Factor>
   double spread(const FactorNode& node, Lattice& lattice, const Factor& factor) const;
 

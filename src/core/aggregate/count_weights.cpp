@@ -36,11 +36,10 @@ std::vector<double> count_thresholds(const CountFamily& family, double log_mean,
   }
 }
 
-CountNodes::CountNodes(int largest_count, const Resolution& resolution) : counts_{1} {
-  const double thinning = 0.4 / resolution.fineness;
+CountNodes::CountNodes(int largest_count, int first_thinned, double thinning) : counts_{1} {
   for (int beyond = 0; beyond < kLagrangeNodes;) {
     const int gap = static_cast<int>(thinning * std::sqrt(counts_.back()));
-    counts_.push_back(counts_.back() + std::max(gap, 1));
+    counts_.push_back(counts_.back() + (counts_.back() < first_thinned ? 1 : std::max(gap, 1)));
     if (counts_.back() > largest_count) ++beyond;
   }
   weights_.reserve(largest_count);

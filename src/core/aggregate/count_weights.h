@@ -13,11 +13,12 @@ namespace crm::aggregate {
 // The thresholds of the counts 1, 2, ..., up to the first that reaches `last_score`.
 std::vector<double> count_thresholds(const CountFamily& family, double log_mean, double last_score);
 
-// The counts at which sums of claims are computed. A sum of n claims differs little from one of
-// n + 0.4 sqrt(n), so large counts are thinned out and the others interpolated.
+// The counts at which sums of claims are computed. Sums of many claims differ little from their
+// neighbours, so from `first_thinned` on those near n are `thinning` sqrt(n) apart, and the
+// others are interpolated.
 class CountNodes {
  public:
-  CountNodes(int largest_count, const Resolution& resolution);
+  CountNodes(int largest_count, int first_thinned, double thinning);
 
   const std::vector<int>& counts() const { return counts_; }
   const LagrangeWeights& at(int count) const { return weights_[count - 1]; }

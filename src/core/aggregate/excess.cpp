@@ -83,6 +83,8 @@ std::vector<double> ExcessGrid::excess_weights(const ClaimLaw& law, double cap) 
   std::vector<double> bends =
       law.scores({amount_for_loss(cover, cap), cover.deductible, cover.deductible + cover.limit});
   double from = std::max(bends[0], lower_);
+  const std::vector<double>& breaks = law.amounts->spikes().breaks();
+  bends.insert(bends.end(), breaks.begin(), breaks.end());
   std::vector<double> scores;
   std::vector<double> weights;
   while (from < upper_) {

@@ -3,17 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/numeric/log_scale.h"
-
 namespace crm::aggregate {
 namespace {
 
 // Beside a kink the error of a probability may fall more slowly than 1 / frequencies, so the last
 // change understates it. Premiums are integrals of probabilities, and converge faster.
 constexpr double kCaution = 2;
+// At a kink, what lies beyond the filter is up to twice the narrow band. The wide band spans an
+// octave, so it holds a harmonic of any row of kinks, and later harmonics add up to less than it.
+constexpr double kNarrowBand = 2;
+constexpr double kWideBand = 0.5;
 constexpr double kRounding = 1e-15;  // Of each term of a series.
 constexpr double kSameAtom = 1e-12;  // In steps: an amount this close to an atom is at it.
-constexpr double kNoAtoms = 1e-9;    // Atoms that weigh less than this in all do not count.
+constexpr double kKernelEnd = 8.5;   // Standard deviations, at which a normal density is rounding.
 // Newton's method ends at a step of this share of x / frequencies, whose square is far below what
 // the series resolves, or at a bracket of this share of x.
 constexpr double kLastStep = 2e-3;
@@ -35,9 +37,6 @@ Inversion::Inversion(const Window& window, const Transform& transform)
       complement_(transform.complement.head(window.frequencies())) {
   if (window.atom_columns() > 0) {
     extract_atoms(transform.complement.segment(window.frequencies(), window.atom_columns()));
-  } else if (window.atom_step() < window.cap() &&
-             positive_ - transform.complement[window.columns() - 2].real() > kNoAtoms) {
-    blur_ = window.atom_step();
   }
   above_series_ = complement_ * window.inverse_points();
 }
@@ -63,12 +62,21 @@ Eigen::ArrayXcd Inversion::phases(double x) const {
                 std::exp(window_.damping() * share));
 }
 
+// The real part of a band's sum passes through zero as x moves, and its modulus does not.
 Estimate Inversion::sum_series(const Eigen::ArrayXcd& series, const Eigen::ArrayXcd& phases) const {
-  const Eigen::ArrayXd terms = parts(series) * parts(phases);
-  const auto sum = [&](int filter) { return (terms * window_.filter(filter)).sum(); };
-  const double value = sum(0);
-  const double change = std::max(std::abs(sum(1) - value), std::abs(sum(2) - value));
-  return {value, change + kRounding * terms.abs().sum() + window_.wrapped() * std::abs(value)};
+  const Eigen::ArrayXcd terms = series * phases.conjugate();
+  double value = 0;
+  Complex narrow_band;
+  Complex wide_band;
+  for (Eigen::Index k = 0; k < terms.size(); ++k) {
+    value += terms[k].real() * window_.filter()[2 * k];
+    narrow_band += terms[k] * window_.bands()(0, k);
+    wide_band += terms[k] * window_.bands()(1, k);
+  }
+  const double size = (parts(series) * parts(phases)).abs().sum();
+  const double band =
+      std::max(kNarrowBand * std::abs(narrow_band), kWideBand * std::abs(wide_band));
+  return {value, band + kRounding * size + window_.wrapped() * std::abs(value)};
 }
 
 double Inversion::atoms_above(double x) const {
@@ -80,9 +88,13 @@ double Inversion::atoms_above(double x) const {
   return sum;
 }
 
-bool Inversion::hides_ripples(double negligible) const {
-  return !atoms_.empty() && window_.frequencies() < 2 * window_.atom_period() &&
-         atoms_above(Window::kLowest * window_.top()) > 1e-3 * negligible;
+// A normal kernel is positive, so no ripple cancels in it, and as wide as the filter's reach.
+double Inversion::sharp_probability(double x) const {
+  const int size = window_.frequencies();
+  Eigen::ArrayXd kernel = 2 * (-Eigen::ArrayXd::LinSpaced(size, 0, kKernelEnd).square() / 2).exp();
+  kernel[0] = 1;
+  const double sum = ((complement_ * phases(x).conjugate()).real() * kernel).sum();
+  return std::abs(sum) / window_.period() * 2 * kPi / window_.probe();
 }
 
 double Inversion::atom(double x) const {
@@ -101,7 +113,7 @@ Estimate Inversion::above(double x, const Eigen::ArrayXcd& phases) const {
 Inversion::Slope Inversion::slope(double x) const {
   const Eigen::ArrayXcd waves = phases(x);
   const auto sum = [&](const Eigen::ArrayXcd& series) {
-    return (parts(series) * parts(waves) * window_.filter(0)).sum();
+    return (parts(series) * parts(waves) * window_.filter()).sum();
   };
   return {sum(above_series_) + atoms_above(x), -sum(complement_) / window_.period()};
 }
@@ -146,14 +158,10 @@ double Inversion::limited_square(double x) const {
   return value;
 }
 
-// A quantile's error is the distance over which the density makes up the doubt in the probability.
 Reading Inversion::located(double x, double density, double tail) const {
   Reading result = at(x);
-  const double margin = std::min(tail - result.above.value, result.above.value + atom(x) - tail);
-  const double doubt = result.above.error - margin;
-  if (!(doubt <= 0)) {
-    result.amount.error = doubt < density * window_.top() ? doubt / density + blur_ : window_.top();
-  }
+  result.margin = std::min(tail - result.above.value, result.above.value + atom(x) - tail);
+  result.density = density;
   return result;
 }
 

@@ -6,6 +6,7 @@
 
 #include "core/aggregate/window.h"
 #include "core/numeric/estimate.h"
+#include "core/numeric/log_scale.h"
 
 namespace crm::aggregate {
 
@@ -15,10 +16,13 @@ struct Reading {
   Estimate above;      // P(S > amount)
   Estimate stop_loss;  // E[max(S - amount, 0)], if the mean is finite.
   Estimate limited;    // E[min(S, amount)]
+  // At a quantile: how far the probability may be off before that moves, and the density there.
+  double margin = kInfinity;
+  double density = 0;
 };
 
 // Atoms are taken out of the series and added back exactly, since no series converges at a jump.
-// An error is what leaving out the higher frequencies would change, plus rounding and wrap-around.
+// An error is what the upper half of the frequencies holds nearby, plus rounding and wrap-around.
 // The transform may be that of any measure, not only a probability.
 class Inversion {
  public:
@@ -29,9 +33,8 @@ class Inversion {
   double mean() const { return capped_mean_ + excess_; }
   double capped_mean() const { return capped_mean_; }
 
-  // Where atoms weigh more than `negligible`, the rest of the distribution ripples at their step.
-  // Frequencies that stop short of the ripple would agree among themselves, and be wrong.
-  bool hides_ripples(double negligible) const;
+  // In a probe: the probability of the sharp outcomes within one of its waves, on average near x.
+  double sharp_probability(double x) const;
 
   struct Slope {
     double above;
@@ -43,7 +46,8 @@ class Inversion {
   double atom(double x) const;            // P(S = x), for x > 0
   double limited_square(double x) const;  // E[min(S, x)^2]
 
-  // At the least x with P(S > x) <= tail, which must lie between `lower` and `upper`.
+  // At the least x with P(S > x) <= tail, which must lie between `lower` and `upper`. The
+  // amount has no error yet.
   Reading quantile(double tail, double lower, double upper, double start) const;
 
  private:
@@ -64,7 +68,6 @@ class Inversion {
   double capped_mean_;
   double excess_;
   std::vector<double> atoms_;
-  double blur_ = 0;             // The step between atoms that are too many to take out.
   Eigen::ArrayXcd complement_;  // Of what the atoms leave.
   Eigen::ArrayXcd above_series_;
 };

@@ -14,6 +14,9 @@ constexpr double kMostOperations = 2e11;  // About a minute.
 constexpr double kClaimCost = 600;
 constexpr double kCompoundCost = 12;
 constexpr double kWeightCost = 4;
+// Sums of claims are taken for so many counts times columns at once, which stay in the cache,
+constexpr int kStripEntries = 1 << 14;
+constexpr int kLeastStrip = 16;              // and for so many columns at the least.
 constexpr std::size_t kLawsAtOnce = 8;       // Whose quadrature rules are held in memory.
 constexpr std::size_t kMostTasks = 16;       // Into which those laws' factor nodes are cut,
 constexpr std::size_t kFactorsInSlice = 32;  // with about this many in each or more.
@@ -25,9 +28,9 @@ Eigen::Map<Eigen::ArrayXcd> as_complex(double* data, Eigen::Index size) {
 // Writes 1 - transform^(count - 1 + extra) for the first `size` counts, where `claim` is
 // 1 - transform and `extra` is 0 or 1. Products are taken as 1 - (1 - a)(1 - b), which cannot
 // cancel.
-void compound(const Eigen::ArrayXcd& claim, const std::vector<int>& counts, int size, int extra,
-              Eigen::MatrixXd& out) {
-  if (out.cols() < size) out.resize(2 * claim.size(), size);
+void compound(const Eigen::Ref<const Eigen::ArrayXcd>& claim, const std::vector<int>& counts,
+              int size, int extra, Eigen::MatrixXd& out) {
+  if (out.cols() < size || out.rows() != 2 * claim.size()) out.resize(2 * claim.size(), size);
   const auto column = [&](int j) { return as_complex(out.col(j).data(), claim.size()); };
   column(0) = claim * static_cast<double>(extra);
   Eigen::ArrayXcd stride = claim;
@@ -65,9 +68,7 @@ void NodeTransforms::check_size() const {
       per_column += kWeightCost * static_cast<double>(grid_.at_mean(mean).weights.size());
     }
   }
-  const auto counts = static_cast<double>(grid_.count_nodes().counts().size());
-  if (!fits(nodes_, window_) || counts * window_.columns() > kMostEntries ||
-      per_column * window_.columns() > kMostOperations) {
+  if (!fits(nodes_, window_) || per_column * window_.columns() > kMostOperations) {
     throw TooLarge("too large a table of transforms");
   }
 }
@@ -97,7 +98,7 @@ void NodeTransforms::fill_laws(std::size_t first, std::size_t size, const Execut
 
 void NodeTransforms::add_excess(const PolicyNodes::LawNodes& at_law) {
   const ClaimLaw& law = at_law.law;
-  if (!law.has_mean()) return;
+  if (!law.has_mean() || window_.probe() > 0) return;
   const std::vector<double> weights = grid_.excess().excess_weights(law, window_.cap());
   int node = at_law.first_node;
   for (const int mean : at_law.means) {
@@ -123,22 +124,26 @@ Eigen::MatrixXd NodeTransforms::sum_factors(const PolicyNodes::LawNodes& at_law,
       end = std::max(end, run.first + run.size);
     }
     const Transform one = claim.given(grid_.factors().nodes()[factor], weighted_, lattice);
-    compound(one.complement, counts, end, 1, totals);
-    if (weighted_) compound(one.complement, counts, end, 0, others);
+    const int strip = std::max(kStripEntries / end, kLeastStrip);
+    for (int first = 0; first < columns; first += strip) {
+      const int size = std::min(strip, columns - first);
+      compound(one.complement.segment(first, size), counts, end, 1, totals);
+      if (weighted_) compound(one.complement.segment(first, size), counts, end, 0, others);
 
-    for (std::size_t node = 0; node < at_law.means.size(); ++node) {
-      const CountWeights::Run run = grid_.at_mean(at_law.means[node]).weights.run(factor);
-      const Eigen::Map<const Eigen::VectorXd> weights(run.weights, run.size);
-      const Eigen::Map<const Eigen::VectorXi> claims(&counts[run.first], run.size);
-      const double mean_count = weights.dot(claims.cast<double>());
-      sums(0, node) += mean_count * one.capped_mean;
-      sums.col(node).segment(kMeans, 2 * columns).noalias() +=
-          totals.middleCols(run.first, run.size) * weights;
-      if (!weighted_) continue;
-      by_count = weights.cwiseProduct(claims.cast<double>());
-      Eigen::VectorXd rest = others.middleCols(run.first, run.size) * by_count;
-      as_complex(&sums(kMeans + 2 * columns, node), columns) +=
-          one.weighted * (mean_count - as_complex(rest.data(), columns));
+      for (std::size_t node = 0; node < at_law.means.size(); ++node) {
+        const CountWeights::Run run = grid_.at_mean(at_law.means[node]).weights.run(factor);
+        const Eigen::Map<const Eigen::VectorXd> weights(run.weights, run.size);
+        const Eigen::Map<const Eigen::VectorXi> claims(&counts[run.first], run.size);
+        sums.col(node).segment(kMeans + 2 * first, 2 * size).noalias() +=
+            totals.middleCols(run.first, run.size) * weights;
+        if (first > 0 && !weighted_) continue;
+        by_count = weights.cwiseProduct(claims.cast<double>());
+        if (first == 0) sums(0, node) += by_count.sum() * one.capped_mean;
+        if (!weighted_) continue;
+        Eigen::VectorXd rest = others.middleCols(run.first, run.size) * by_count;
+        as_complex(&sums(kMeans + 2 * (columns + first), node), size) +=
+            one.weighted.segment(first, size) * (by_count.sum() - as_complex(rest.data(), size));
+      }
     }
   }
   return sums;

@@ -1,11 +1,28 @@
 #include "core/aggregate/policy_grid.h"
 
 #include <algorithm>
+#include <set>
 
 namespace crm::aggregate {
 namespace {
 
-constexpr double kMeanStep = 0.2;  // In the logarithm of the count's mean.
+// The first round's steps in the logarithms of the count mean and the location. A total that varies
+// little takes shorter ones: this share of its coefficient of variation.
+constexpr double kMeanStep = 0.24;
+constexpr double kLocationStep = 0.18;
+constexpr double kStepInVariations = 0.5;
+// A step of so many widths of a spike leaves 40 times the error of half that step, so the change
+// between rounds still shows the error.
+constexpr double kStepInSpikes = 2;
+// A window resolves features whose standard deviation is this many of its shortest waves.
+constexpr double kResolvedWaves = 3;
+// Count nodes are kThinning sqrt(n) apart, and closer in proportion where claims vary less than is
+// ordinary. So in the second round they lie within half a standard deviation of a sum of n claims,
+// which leaves an error of about 1e-8 where their spacing changes.
+constexpr double kThinning = 0.4;
+constexpr double kOrdinaryVariation = 0.6;
+// Where most claims are at an atom or in a spike, that holds only for sums of this many or more.
+constexpr int kRipplingClaims = 400;
 constexpr std::size_t kMostCovers = 100000;
 constexpr double kMostCountTerms = 2e10;   // Probabilities of a count at a factor node: minutes.
 constexpr double kMostCountWeights = 4e8;  // Their weights at the count nodes: 3 GB.
@@ -17,7 +34,44 @@ std::vector<double> take(const std::vector<double>& values, const Indices& membe
   return result;
 }
 
+// Roughly the count's coefficient of variation, from the counts at the scores -1 and 1.
+double count_variation(const CountFamily& family, double log_mean) {
+  const std::vector<double> thresholds = count_thresholds(family, log_mean, 1);
+  const auto low =
+      std::lower_bound(thresholds.begin(), thresholds.end(), -1) - thresholds.begin() + 1;
+  const auto high = static_cast<double>(thresholds.size());
+  return (high - static_cast<double>(low) + 1) / (high + static_cast<double>(low));
+}
+
+// Roughly the least coefficient of variation of the losses of one policy's claims, over the likely
+// values of the common factor. It is 0 where nearly all of them reach a limit.
+double least_variation(const ClaimLaw& law, const Copula& copula, const Resolution& resolution) {
+  constexpr double kReach = 1.5;     // Standard deviations on either side of the claims' centre.
+  constexpr double kUnlikely = 2.5;  // Factors this close to the last score hardly reach the tail.
+  const double rho2 = std::max(copula.rho2, 0.0);
+  const double spread = std::sqrt(1 - rho2);
+  const int last = static_cast<int>(std::sqrt(rho2) * (resolution.last_score() - kUnlikely) * 2);
+  std::vector<double> scores;
+  for (int half_steps = -last; half_steps <= last; ++half_steps) {
+    for (const double side : {-kReach, kReach}) scores.push_back(half_steps / 2.0 + side * spread);
+  }
+  const std::vector<double> log_amounts = law.log_amounts(scores);
+  double least = kInfinity;
+  for (std::size_t i = 0; i < scores.size(); i += 2) {
+    const double low = law.cover.claim_loss(std::exp(log_amounts[i]));
+    const double high = law.cover.claim_loss(std::exp(log_amounts[i + 1]));
+    least = std::fmin(least, std::log(high / low) / (2 * kReach));
+  }
+  // The factor itself varies, as far as the count does not fix it.
+  return least * std::sqrt(1 - copula.rho1 * copula.rho1) / spread;
+}
+
 }  // namespace
+
+Interval range_of(const std::vector<double>& values) {
+  const auto [lowest, highest] = std::minmax_element(values.begin(), values.end());
+  return {*lowest, *highest};
+}
 
 std::map<int, std::vector<double>> locations_by_cover(const Policies& policies,
                                                       const Indices& members) {
@@ -34,25 +88,41 @@ PolicyGrid::PolicyGrid(const Model& model, const AmountMap& amounts, const Polic
     : amounts_(amounts),
       policies_(policies),
       resolution_(resolution),
-      mean_axis_(take(policies.log_mean, members), kMeanStep, resolution.fineness),
+      log_locations_(range_of(policies.log_location)),
+      count_variation_(count_variation(*model.count, range_of(policies.log_mean).upper)),
+      mean_axis_(take(policies.log_mean, members), range_of(policies.log_mean),
+                 std::min(kMeanStep, kStepInVariations * count_variation_), resolution.round),
       factors_(model.copula, std::exp(mean_axis_.nodes().back()), resolution) {
-  const double last_score = last_score_of_means(members);
-  excess_.emplace(model.copula, last_score, resolution);
-  weigh_counts(model, last_score, execution);
-}
-
-double PolicyGrid::last_score_of_means(const Indices& members) const {
-  if (policies_.covers.size() > kMostCovers) throw TooLarge("more than 100,000 distinct covers");
-  double last_score = resolution_.last_score();
-  for (const auto& [cover, locations] : locations_by_cover(policies_, members)) {
-    const auto [lowest, highest] = std::minmax_element(locations.begin(), locations.end());
-    last_score = std::max({last_score, last_score_of_mean(law(cover, *lowest), resolution_),
-                           last_score_of_mean(law(cover, *highest), resolution_)});
+  if (policies.covers.size() > kMostCovers) throw TooLarge("more than 100,000 distinct covers");
+  double last_score = resolution.last_score();
+  double variation = kOrdinaryVariation;
+  for (const auto& [cover, locations] : locations_by_cover(policies, members)) {
+    const auto [lowest, highest] = range_of(locations);
+    for (const double location : std::set{lowest, highest}) {
+      const ClaimLaw claim = law(cover, location);
+      last_score = std::max(last_score, last_score_of_mean(claim, resolution));
+      variation = std::min(variation, least_variation(claim, model.copula, resolution));
+    }
   }
-  return last_score;
+  excess_.emplace(model.copula, last_score, resolution);
+  const double thinning = kThinning * variation / kOrdinaryVariation / resolution.fineness;
+  weigh_counts(model, last_score, thinning, execution);
 }
 
-void PolicyGrid::weigh_counts(const Model& model, double last_score, const Execution& execution) {
+// A location moves a policy's loss in proportion, so the step must follow its narrowest feature.
+// When such a feature matters, the series' error calls for more frequencies. So the step need only
+// keep up with what the window resolves.
+double PolicyGrid::location_step(const Window& window) const {
+  const double step = std::min(kStepInSpikes * amounts_.spikes().narrowest(largest_count_),
+                               kStepInVariations * count_variation_);
+  const double claim = std::max(amounts_.spikes().highest(), 1.0) * std::exp(log_locations_.upper);
+  const double resolved = kStepInSpikes * kResolvedWaves * window.period() / window.frequencies();
+  const double least = resolved / std::min(window.top(), largest_count_ * claim);
+  return std::min(std::max(step, least), kLocationStep);
+}
+
+void PolicyGrid::weigh_counts(const Model& model, double last_score, double thinning,
+                              const Execution& execution) {
   const std::vector<double>& log_means = mean_axis_.nodes();
   const std::size_t size = log_means.size();
   std::vector<std::vector<double>> scores(size);
@@ -62,7 +132,8 @@ void PolicyGrid::weigh_counts(const Model& model, double last_score, const Execu
   });
   std::size_t largest = 1;
   for (const auto& thresholds : scores) largest = std::max(largest, thresholds.size());
-  count_nodes_.emplace(static_cast<int>(largest), resolution_);
+  largest_count_ = static_cast<int>(largest);
+  count_nodes_.emplace(largest_count_, resolution_.ripples ? kRipplingClaims : 0, thinning);
 
   const auto nodes = static_cast<double>(factors_.nodes().size());
   double terms = 0;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/aggregate/excess.h"
+#include "core/aggregate/window.h"
 #include "core/model.h"
 
 namespace crm::aggregate {
@@ -24,6 +25,8 @@ struct Policies {
 
   std::size_t size() const { return log_mean.size(); }
 };
+
+Interval range_of(const std::vector<double>& values);
 
 // The log locations of some policies, by the index of their cover.
 std::map<int, std::vector<double>> locations_by_cover(const Policies& policies,
@@ -43,6 +46,9 @@ class PolicyGrid {
   LagrangeWeights mean_weights(std::size_t policy) const {
     return mean_axis_.at(policies_.log_mean[policy]);
   }
+  Interval log_locations() const { return log_locations_; }
+  // The first round's step in the logarithm of the location.
+  double location_step(const Window& window) const;
   ClaimLaw law(int cover, double log_location) const {
     return {&amounts_, log_location, policies_.covers[cover]};
   }
@@ -55,12 +61,15 @@ class PolicyGrid {
   const AtMean& at_mean(int node) const { return at_means_[node]; }
 
  private:
-  double last_score_of_means(const Indices& members) const;
-  void weigh_counts(const Model& model, double last_score, const Execution& execution);
+  void weigh_counts(const Model& model, double last_score, double thinning,
+                    const Execution& execution);
 
   const AmountMap& amounts_;
   const Policies& policies_;
   Resolution resolution_;
+  Interval log_locations_;  // Of all the policies, so that the axes of all rounds agree.
+  double count_variation_;  // Of the count with the largest mean.
+  int largest_count_ = 1;
   Axis mean_axis_;
   FactorGrid factors_;
   std::optional<CountNodes> count_nodes_;

@@ -3,16 +3,13 @@
 #include <set>
 
 namespace crm::aggregate {
-namespace {
 
-constexpr double kLocationStep = 0.15;  // In the logarithm of the location.
-
-}  // namespace
-
-PolicyNodes::PolicyNodes(const PolicyGrid& grid, const Indices& policies) : grid_(grid) {
+PolicyNodes::PolicyNodes(const PolicyGrid& grid, const Indices& policies, double location_step)
+    : grid_(grid) {
   for (const auto& [cover, locations] : locations_by_cover(grid.policies(), policies)) {
-    const LocationAxis placed{Axis(locations, kLocationStep, grid.resolution().fineness),
-                              static_cast<int>(laws_.size())};
+    const LocationAxis placed{
+        Axis(locations, grid.log_locations(), location_step, grid.resolution().round),
+        static_cast<int>(laws_.size())};
     for (const double node : placed.axis.nodes()) laws_.push_back({grid.law(cover, node), 0, {}});
     axes_.emplace(cover, placed);
   }

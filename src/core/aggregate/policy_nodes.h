@@ -21,7 +21,7 @@ class PolicyNodes {
     std::vector<int> means;  // Places on the axis of count means.
   };
 
-  PolicyNodes(const PolicyGrid& grid, const Indices& policies);
+  PolicyNodes(const PolicyGrid& grid, const Indices& policies, double location_step);
 
   const PolicyGrid& grid() const { return grid_; }
   const std::vector<LawNodes>& laws() const { return laws_; }

@@ -3,6 +3,7 @@
 #ifndef COPULACRM_CORE_AGGREGATE_RESOLUTION_H_
 #define COPULACRM_CORE_AGGREGATE_RESOLUTION_H_
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
@@ -17,13 +18,25 @@ struct Resolution {
   // `tail` is the smallest probability that must come out with a small relative error. The
   // first round neglects 1e-7 of it. Each later one neglects a tenth as much, and has 1.4 times as
   // many nodes, which makes an error of order eight 15 times smaller.
-  Resolution(int round, double tail)
-      : fineness(std::pow(1.4, round)), neglect(tail * std::pow(10.0, -7 - round)) {}
+  Resolution(int round, double tail, bool ripples = false)
+      : round(round),
+        ripples(ripples),
+        fineness(std::pow(1.4, round)),
+        neglect(tail * std::pow(10.0, -7 - round)) {}
+
+  // For each of so many claims.
+  Resolution shared_by(double claims) const {
+    Resolution result = *this;
+    result.neglect /= std::max(claims, 1.0);
+    return result;
+  }
 
   // The normal score beyond which the neglected probability lies.
   double last_score() const { return -normal_quantile_of_log(std::log(neglect)); }
 
-  double fineness;  // Divides every step.
+  int round;        // The axes of count means and locations are halved so often.
+  bool ripples;     // Whether sums of many claims keep the shape of their atoms or spikes.
+  double fineness;  // Divides every other step.
   double neglect;   // The probability that each truncated range may leave out.
 };
 

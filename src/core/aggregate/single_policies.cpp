@@ -15,7 +15,7 @@ constexpr double kTypicalScore = 0.5;  // A mean claim lies somewhat above the m
 SinglePolicies::SinglePolicies(const Model& model, const Policies& policies)
     : model_(model),
       policies_(policies),
-      amounts_(*model.amount),
+      amounts_(model, range_of(policies.log_location)),
       typical_(amounts_.log_amounts(std::vector<double>(policies.size(), kTypicalScore),
                                     policies.log_location)) {
   for (std::size_t i = 0; i < policies.size(); ++i) {
@@ -26,9 +26,27 @@ SinglePolicies::SinglePolicies(const Model& model, const Policies& policies)
   }
 }
 
+// A retention that keeps little of a layer makes a spike of it, below twice the deductible.
 Frame SinglePolicies::frame(std::size_t policy) const {
   const int group = policies_.cover[policy];
-  return {0, 0, Flats(policies_.covers[group]).level, typical_[policy], group};
+  const Cover& cover = policies_.covers[group];
+  const Spikes& spikes = amounts_.spikes();
+  const double atom = Flats(cover).level;
+  double spike = 0;
+  if (spikes.highest() > 0) {
+    spike = cover.claim_loss(spikes.highest() * std::exp(policies_.log_location[policy]));
+  }
+  if (cover.retained && cover.share > 0.5 && atom == 0)
+    spike = std::max(spike, 2 * cover.deductible);
+  const double longest = std::max(atom, spike);
+  Frame frame;
+  frame.atom_step = atom;
+  frame.typical = typical_[policy];
+  frame.longest_ripple = longest > 0 ? longest * spikes.ripple_growth() : 0;
+  frame.finest_ripple = spike > 0 ? 0 : atom;
+  frame.is_interpolated = policies_.size() > kLagrangeNodes;
+  frame.group = group;
+  return frame;
 }
 
 // One claim as large as the level asks, and the rest typical.
@@ -50,16 +68,16 @@ std::vector<double> SinglePolicies::guesses(const std::vector<Question>& questio
   return result;
 }
 
-void SinglePolicies::prepare(const Indices& members, int round, double tail,
+void SinglePolicies::prepare(const Indices& members, const Resolution& resolution,
                              const Execution& execution) {
-  double claims = 1;  // Each of them may neglect its share.
+  double claims = 1;
   for (const std::size_t policy : members) claims = std::max(claims, rough_count(policy));
-  grid_.emplace(model_, amounts_, policies_, members, Resolution(round, tail / claims), execution);
+  grid_.emplace(model_, amounts_, policies_, members, resolution.shared_by(claims), execution);
 }
 
 void SinglePolicies::visit(const Indices& members, const Window& window, const Execution& execution,
-                           const Visit& visit) const {
-  const PolicyNodes nodes(*grid_, members);
+                           const Visit& visit) {
+  const PolicyNodes nodes(*grid_, members, grid_->location_step(window));
   if (!NodeTransforms::fits(nodes, window) && members.size() > 1) {
     const std::size_t half = members.size() / 2;
     this->visit({members.begin(), members.begin() + half}, window, execution, visit);

@@ -17,9 +17,10 @@ class SinglePolicies final : public Subjects {
 
   Frame frame(std::size_t policy) const override;
   std::vector<double> guesses(const std::vector<Question>& questions) const override;
-  void prepare(const Indices& members, int round, double tail, const Execution& execution) override;
+  void prepare(const Indices& members, const Resolution& resolution,
+               const Execution& execution) override;
   void visit(const Indices& members, const Window& window, const Execution& execution,
-             const Visit& visit) const override;
+             const Visit& visit) override;
 
   // As last prepared.
   const PolicyGrid& grid() const { return *grid_; }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <map>
-#include <tuple>
 
 #include "core/aggregate/search.h"
 
@@ -30,8 +29,7 @@ class Queue {
   void add(const Batch& searches) {
     for (Search* search : searches) {
       if (search->state() != Search::State::kLooking) continue;
-      const WindowChoice& at = search->window();
-      waiting_[{at.style, at.doublings, at.octave}][search->frame().group].push_back(search);
+      waiting_[search->window().key()][search->frame().group].push_back(search);
     }
   }
 
@@ -47,7 +45,7 @@ class Queue {
   }
 
  private:
-  std::map<std::tuple<Window::Style, int, int>, std::map<int, Batch>> waiting_;
+  std::map<decltype(WindowChoice().key()), std::map<int, Batch>> waiting_;
 };
 
 // The subjects of some searches, and where each one's searches start and end.
@@ -66,7 +64,7 @@ struct Runs {
 };
 
 // Returns the obstacle, if one stopped the batch.
-std::string run_batch(const Subjects& subjects, const Batch& batch, const Execution& execution) {
+std::string run_batch(Subjects& subjects, const Batch& batch, const Execution& execution) {
   const Window window = batch[0]->window().window(batch[0]->frame().atom_step);
   const Runs runs(batch);
   try {
@@ -110,7 +108,7 @@ class Progress {
   double per_search_ = 0;
 };
 
-void run_round(const Subjects& subjects, const std::vector<Search*>& searches, Progress& progress,
+void run_round(Subjects& subjects, const std::vector<Search*>& searches, Progress& progress,
                std::string& obstacle) {
   const Execution& execution = progress.execution();
   Queue queue;
@@ -149,9 +147,13 @@ Solution solve(Subjects& subjects, const std::vector<Question>& questions, doubl
   Progress progress(execution);
   for (int round = 0; round < kMostRounds && !open.empty(); ++round) {
     double tail = 1;
-    for (const Search* search : open) tail = std::min(tail, search->tail());
+    bool ripples = false;
+    for (const Search* search : open) {
+      tail = std::min(tail, search->tail());
+      ripples |= search->ripples();
+    }
     try {
-      subjects.prepare(Runs(open).subjects, round, tail, progress.execution());
+      subjects.prepare(Runs(open).subjects, Resolution(round, tail, ripples), progress.execution());
     } catch (const TooLarge& obstacle) {
       solution.obstacle = obstacle.what();
       break;

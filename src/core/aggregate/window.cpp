@@ -1,7 +1,6 @@
 #include "core/aggregate/window.h"
 
 #include <algorithm>
-#include <array>
 
 #include "core/numeric/log_scale.h"
 
@@ -13,23 +12,23 @@ namespace {
 // At 12 both are lost in rounding.
 Eigen::ArrayXd erfc_filter(int frequencies, double size, double lowest_share) {
   const double steepness = std::min(std::sqrt(2 * kPi * size * lowest_share), 12.0);
-  Eigen::ArrayXd weights(2 * frequencies);
-  weights.head(2) = 1;  // The other terms stand for a conjugate pair.
-  for (int k = 1; k < frequencies; ++k) {
-    weights.segment(2 * k, 2) = std::erfc(steepness * (k / size - 0.5));
-  }
+  Eigen::ArrayXd weights(frequencies);
+  weights[0] = 1;  // The other terms stand for a conjugate pair.
+  for (int k = 1; k < frequencies; ++k) weights[k] = std::erfc(steepness * (k / size - 0.5));
   return weights;
 }
 
 }  // namespace
 
-Window::Window(double top, int frequencies, Style style, double atom_step)
+Window::Window(double top, int frequencies, Style style, double atom_step, double probe)
     : top_(top),
-      period_(top * (style == Style::kPlain ? 2.5 : 8)),
+      period_(period(top, style)),
       damping_(style == Style::kLowTail ? 28 : 18.5),
       wrapped_(std::exp(-damping_)),
       frequencies_(frequencies),
-      atom_step_(atom_step) {
+      probe_(probe),
+      atom_step_(atom_step),
+      bands_(2, frequencies) {
   if (atom_step > 0 && atom_step < cap() && period_ / atom_step < kMostAtoms) {
     atom_period_ = 2 * static_cast<int>(std::ceil(period_ / atom_step / 2));
   }
@@ -39,10 +38,15 @@ Window::Window(double top, int frequencies, Style style, double atom_step)
     points_[frequencies + m] = {damping_, 2 * kPi * m * period_ / (atom_period_ * atom_step)};
   }
   inverse_points_ = points_.head(frequencies).inverse();
-  constexpr std::array<double, kFilters> kShares{1, 0.7, 0.5};  // Of the frequencies.
-  for (int i = 0; i < kFilters; ++i) {
-    filters_[i] = erfc_filter(frequencies, kShares[i] * frequencies, kLowest * top / period_);
-  }
+  const auto filter = [&](double share) {
+    return erfc_filter(frequencies, share * frequencies, kLowest * top / period_)
+        .transpose()
+        .eval();
+  };
+  const auto whole = filter(1);
+  filter_.resize(2 * whole.size());
+  Eigen::Array2Xd::Map(filter_.data(), 2, frequencies).rowwise() = whole;
+  bands_ << whole - filter(0.7), whole - filter(0.5);
 }
 
 Eigen::ArrayXcd Window::complement_of(double amount) const {

@@ -2,7 +2,6 @@
 #ifndef COPULACRM_CORE_AGGREGATE_WINDOW_H_
 #define COPULACRM_CORE_AGGREGATE_WINDOW_H_
 
-#include <array>
 #include <complex>
 #include <cstdint>
 #include "core/numeric/eigen.h"
@@ -31,7 +30,6 @@ struct Transform {
 class Window {
  public:
   static constexpr double kLowest = 0.45;  // Below a half, so that octaves overlap.
-  static constexpr int kFilters = 3;
   static constexpr int kMostAtoms = 4096;  // In a period. More are left in the series.
 
   // Undoing the damping magnifies rounding errors. A longer period helps, and takes more
@@ -42,7 +40,11 @@ class Window {
     kLowTail,  // Also for just above the mass at zero. The same, damped by exp(-28), or 1e-12.
   };
 
-  Window(double top, int frequencies, Style style, double atom_step);
+  // With a positive `probe`, the transform is that of the sharp outcomes: each is weighted by how
+  // much of it a wave of that angular frequency can see.
+  Window(double top, int frequencies, Style style, double atom_step, double probe = 0);
+
+  static double period(double top, Style style) { return top * (style == Style::kPlain ? 2.5 : 8); }
 
   double top() const { return top_; }
   double damping() const { return damping_; }
@@ -53,6 +55,7 @@ class Window {
   // the jump at the cap away from the window.
   double cap() const { return 1.5 * top_; }
   int frequencies() const { return frequencies_; }
+  double probe() const { return probe_; }
 
   double atom_step() const { return atom_step_; }
   int atom_period() const { return atom_period_; }  // In steps; 0 without atoms.
@@ -65,9 +68,10 @@ class Window {
   // 1 - exp(-s amount) at those columns.
   Eigen::ArrayXcd complement_of(double amount) const;
 
-  // The weights that sum a series, each given twice: for a real and an imaginary part. Filter 0
-  // uses all the frequencies, and the others fewer.
-  const Eigen::ArrayXd& filter(int index) const { return filters_[index]; }
+  // The weights that sum a series, each given twice: for a real and an imaginary part.
+  const Eigen::ArrayXd& filter() const { return filter_; }
+  // What those weights have beyond the filters of 70% and of 50% of the frequencies.
+  const Eigen::Array2Xd& bands() const { return bands_; }
 
  private:
   double top_;
@@ -75,11 +79,13 @@ class Window {
   double damping_;
   double wrapped_;
   int frequencies_;
+  double probe_;
   double atom_step_;
   int atom_period_ = 0;
   Eigen::ArrayXcd points_;
   Eigen::ArrayXcd inverse_points_;
-  std::array<Eigen::ArrayXd, kFilters> filters_;
+  Eigen::ArrayXd filter_;
+  Eigen::Array2Xd bands_;
 };
 
 // exp(z) - 1 and log(1 + z), accurate for small z.

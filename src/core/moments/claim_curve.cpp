@@ -8,14 +8,18 @@ namespace crm {
 namespace {
 
 constexpr double kTableTolerance = 1e-12;
-constexpr int kMostSplits = 100;
+constexpr int kMostSplits = 300;      // Enough for a mixture of several narrow components.
 constexpr double kLastScore = 16384;  // Enough for a tail index within 1e-6 of the order.
 // No amount that a double can hold lies further out in a tail that has a second moment or less.
 constexpr double kUsualScore = 64;
 // The probability above this normal score underflows.
 constexpr double kNeverScore = 39;
 constexpr double kLowestScore = 36;  // Below zero.
-constexpr double kLogHuge = 700;     // Just short of overflow.
+// Only a sharp bend, as between the components of a mixture, splits the table into panels this
+// narrow in the normal score. Beyond the likely scores it may be rounding that does.
+constexpr double kNarrowPanel = 0.3;
+constexpr double kLikelyScore = 8;
+constexpr double kLogHuge = 700;  // Just short of overflow.
 
 // The normal scores at which a table's first panels meet, on one side of zero.
 std::vector<double> outward_scores(const TableFunction& log_quantiles, double sign, double last) {
@@ -86,6 +90,13 @@ ClaimCurve::ClaimCurve(const MomentTable& log_amounts, double shift, const Cover
       kinks_.push_back(latent);
     }
   }
+  // A panel of an integral resolves about as much as two of the table.
+  for (std::size_t i = 0; i < log_amounts.panels(); ++i) {
+    const double z = axis.to_normal(log_amounts.range(i).lower);
+    const double width = axis.to_normal(log_amounts.range(i).upper) - z;
+    if (width < kNarrowPanel && std::abs(z) < kLikelyScore)
+      bends_.push_back(log_amounts.range(i++).lower);
+  }
   if (log_loss(log_amounts.range().upper) == -kInfinity) first_loss_ = kInfinity;
   if (std::isfinite(first_loss_) && axis.to_normal(first_loss_) > kNeverScore) {
     first_loss_ = kInfinity;
@@ -143,6 +154,7 @@ double ClaimCurve::log_expectation(const LatentLaw& law, const LogValue& log_val
   IntegrandShape shape = law.shape();
   shape.lower = first_loss_;
   shape.anchors.insert(shape.anchors.end(), kinks_.begin(), kinks_.end());
+  shape.anchors.insert(shape.anchors.end(), bends_.begin(), bends_.end());
   const auto log_integrand = [&](PanelPoints& points) {
     for (double& point : points) point = log_value(point) + law.log_density(point);
   };

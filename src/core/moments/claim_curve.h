@@ -65,6 +65,7 @@ class ClaimCurve {
   const LatentAxis& axis_;
   double first_loss_ = -kInfinity;  // No claim below this latent value brings a loss.
   std::vector<double> kinks_;
+  std::vector<double> bends_;  // Of the log amount. An integral could pass over them unawares.
 };
 
 }  // namespace crm

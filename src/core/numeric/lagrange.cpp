@@ -39,20 +39,21 @@ LagrangeWeights weights_on_nodes(const std::vector<int>& nodes, int first, int p
   return result;
 }
 
-Axis::Axis(const std::vector<double>& values, double step, double fineness) {
-  const auto [lowest, highest] = std::minmax_element(values.begin(), values.end());
-  lower_ = *lowest;
-  const double range = *highest - lower_;
-  if (range == 0) {
+Axis::Axis(const std::vector<double>& values, Interval range, double step, int halvings)
+    : lower_(range.lower) {
+  const double length = range.upper - range.lower;
+  if (length == 0) {
     nodes_ = {lower_};
     return;
   }
-  // The grid stays within the values' range, outside which a user's family may not exist.
-  intervals_ = static_cast<int>(std::ceil(std::max(range / step, kLagrangeNodes - 1.0) * fineness));
-  step_ = range / intervals_;
+  constexpr double kMostIntervals = 1 << 20;  // Far finer than any window resolves.
+  const double intervals = std::ceil(std::max(length / step, kLagrangeNodes - 1.0));
+  intervals_ = static_cast<int>(std::min(std::ldexp(intervals, halvings), kMostIntervals));
+  step_ = length / intervals_;
   std::vector<bool> needed(intervals_ + 1);
-  for (const double value : values)
+  for (const double value : values) {
     std::fill_n(needed.begin() + first_point(value), kLagrangeNodes, true);
+  }
   for (int point = 0; point <= intervals_; ++point) {
     node_of_point_.push_back(static_cast<int>(nodes_.size()));
     if (needed[point]) nodes_.push_back(lower_ + point * step_);

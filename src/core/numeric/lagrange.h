@@ -5,6 +5,8 @@
 #include <array>
 #include <vector>
 
+#include "core/numeric/chebyshev.h"
+
 namespace crm {
 
 constexpr int kLagrangeNodes = 8;
@@ -28,7 +30,10 @@ LagrangeWeights weights_on_nodes(const std::vector<int>& nodes, int first, int p
 // when they are few, and otherwise the points of an even grid that lie near them.
 class Axis {
  public:
-  Axis(const std::vector<double>& values, double step, double fineness);
+  // The grid spans `range`, outside which a user's family may not exist. Each halving keeps the
+  // nodes that there were. So a value whose error is small by the chance of lying near a node stays
+  // near one, and the change from one grid to the next exceeds the error of the finer.
+  Axis(const std::vector<double>& values, Interval range, double step, int halvings);
 
   const std::vector<double>& nodes() const { return nodes_; }
   // Only for the values that the axis was made for.

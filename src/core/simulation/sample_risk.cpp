@@ -9,6 +9,8 @@ namespace crm {
 namespace {
 
 constexpr double kNormal975 = 1.959963984540054;
+// Four draws expected beyond a quantile leave a chance of 2% that there is none.
+constexpr double kFewestBeyond = 4;
 
 // The mean of `factor * term(draw)`.
 template <typename Term>
@@ -35,14 +37,15 @@ Estimate quantile(double* draws, std::size_t size, double above) {
   double* const end = draws + size;
   double* const at = draws + static_cast<std::size_t>(rank) - 1;
   std::nth_element(draws, at, end);
-  // Four draws expected above the quantile leave a chance of 2% that there is none.
-  if (rank + reach > n || n * above < 4) return {*at, kInfinity};
+  if (rank + reach > n || n * above < kFewestBeyond) return {*at, kInfinity};
   double* const lower = draws + static_cast<std::size_t>(std::max(rank - reach, 1.0)) - 1;
   double* const upper = at + static_cast<std::size_t>(reach);
   std::nth_element(draws, lower, at);
   std::nth_element(at + 1, upper, end);
   if (std::isinf(*upper)) return {*at, kInfinity};
-  return {*at, std::max(*upper - *at, *at - *lower) / kNormal975};
+  // With as few below it, only zero bounds a loss.
+  const double least = rank <= reach || n * (1 - above) < kFewestBeyond ? 0 : *lower;
+  return {*at, std::max(*upper - *at, *at - least) / kNormal975};
 }
 
 SampleTail sample_tail(double* draws, std::size_t size, double probability, double level) {
