@@ -32,6 +32,11 @@ two_fixest <- function(policies, claims) {
   )
 }
 
+# The balanced fit may take twice the `time` of the likelihood fit.
+balanced_result <- function(title, work, time) {
+  result(paste0(title, ", balanced"), "likelihood fit", seconds(work, 3L), time, 0.5)
+}
+
 portfolio <- massachusetts_portfolio(1e6, seed = 1)
 policies <- portfolio[c("class", "territory", "freq")]
 claims <- claim_table(portfolio)
@@ -50,7 +55,8 @@ rows <- list(
   result(
     paste0(million, ", t copula"), "two glm()",
     seconds(function() joint_fit(portfolio, copula = "t")), glm_time, 5
-  )
+  ),
+  balanced_result(million, function() joint_fit(portfolio, estimator = "balanced"), our_time)
 )
 
 # Each family on claims drawn from itself, with the Massachusetts design and coefficients.
@@ -74,6 +80,10 @@ for (name in names(margins)) {
   drawn <- simulate(model, seed = 1)[[1L]]
   time <- seconds(function() do.call(joint_fit, c(list(drawn), options)), 3L)
   rows <- c(rows, list(result(paste0(million, ", ", name), "two glm()", time, glm_time, 1)))
+  if (name != "invgauss") {
+    work <- function() do.call(joint_fit, c(list(drawn, estimator = "balanced"), options))
+    rows <- c(rows, list(balanced_result(paste0(million, ", ", name), work, time)))
+  }
 }
 
 large <- massachusetts_portfolio(1e7, seed = 1)

@@ -188,3 +188,32 @@ test_that("what cannot be balanced is refused", {
   policies$sev[rare] <- list(numeric())
   expect_refusal(balanced(policies, hurdle = ~1), "unbalanced", "terms of the frequency")
 })
+
+test_that("a balanced fit works wherever a fit does", {
+  withr::local_seed(10)
+  withr::local_pdf(NULL)
+  policies <- dense_portfolio(400, truth, "lognormal")
+  fit <- copulaCRM(
+    freq ~ group, sev ~ x, policies, sev_family = "lognormal", exposure = years,
+    estimator = "balanced"
+  )
+  quotes <- policies[1:3, ]
+  premiums <- predict(fit, quotes)
+  expect_close(crm_risk(fit, quotes)$mean, premiums, 1e-7)
+  expect_close(crm_moments(fit, quotes)$mean, premiums, 1e-7)
+  expect_close(mean(crm_portfolio(fit)), sum(fitted(fit)), 1e-7)
+  expect_close(sum(crm_loglik(fit)), c(logLik(fit)), 1e-10)
+  expect_close(predict(fit, transform(quotes, years = 3 * years)), 3 * premiums, 1e-12)
+  expect_identical(predict(fit, transform(quotes, years = 0, x = c(1, 1, NA))), c(0, 0, NA))
+  expect_length(predict(fit, quotes[0, ]), 0L)
+  expect_small(crm_effect(fit, quotes, by = "group")$premium_change, 1e-7)
+  table <- crm_relativities(fit)
+  expect_close(table$premium, table$frequency * table$severity, 1e-10)
+  expect_uniform(pnorm(residuals(fit, "severity")))
+  expect_equal(coef(update(fit, . ~ .)), coef(fit))
+  compared <- crm_compare(fit, sev_family = c("gamma", "lognormal"))
+  expect_close(predict(compared$fits[[2L]], quotes), premiums, 1e-6)
+  expect_close(crm_validate(fit)$total$expected, sum(fitted(fit)), 1e-7)
+  expect_output(print(fit), "balanced.*mean cost")
+  expect_no_error(plot(fit, seed = 1))
+})
