@@ -105,16 +105,17 @@ if (!is.null(folder)) {
   terms <- ~ Area + VehPower + VehAge + log(DrivAge) + log(BonusMalus) + VehBrand + VehGas +
     log(Density) + Region
   french <- list(freq = update(terms, ClaimNb ~ .), sev = update(terms, ClaimAmount ~ .))
-  time <- seconds(function() {
-    vcov(
-      copulaCRM(
-        french$freq, french$sev, policies, claims, "IDpol", exposure = Exposure, mismatch = "keep"
-      )
-    )
-  })
+  french_fit <- function(...) {
+    vcov(copulaCRM(
+      french$freq, french$sev, policies, claims, "IDpol",
+      exposure = Exposure, mismatch = "keep", ...
+    ))
+  }
+  time <- seconds(french_fit)
+  balanced <- balanced_result("freMTPL2", function() french_fit(estimator = "balanced"), time)
   joined <- merge(policies, claims)
   french$freq <- update(french$freq, . ~ . + offset(log(Exposure)))
   peer <- seconds(function() two_glms(policies, joined, french), 1L)
-  rows <- c(rows, list(result("freMTPL2, 43 columns a part", "two glm()", time, peer, 10)))
+  rows <- c(rows, list(result("freMTPL2, 43 columns a part", "two glm()", time, peer, 10), balanced))
 }
 report(rows, "fit")

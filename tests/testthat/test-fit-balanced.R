@@ -36,8 +36,8 @@ test_that("premiums are those of a Poisson and a gamma GLM, whatever the margins
     expect_close(predict(fit), fitted(counts) * costs, 1e-6)
     expect_close(predict(fit, type = "severity"), costs, 1e-6)
     # By the quadrature of the moments, which knows nothing of the balance.
-    integrated <- predict(fit, policies[1:5, ], cover = crm_cover(limit = 1e40))
-    expect_close(integrated, predict(fit)[1:5], 1e-7)
+    integrated <- integrated_loss(fit, policy_parameters(fit, model_design(fit)), NULL)
+    expect_close(integrated, predict(fit), 1e-7)
   }
 })
 
@@ -209,7 +209,7 @@ test_that("a balanced fit works wherever a fit does", {
   expect_small(crm_effect(fit, quotes, by = "group")$premium_change, 1e-7)
   table <- crm_relativities(fit)
   expect_close(table$premium, table$frequency * table$severity, 1e-10)
-  expect_uniform(pnorm(residuals(fit, "severity")))
+  expect_uniform(pnorm(residuals(fit, "amount")))
   expect_equal(coef(update(fit, . ~ .)), coef(fit))
   compared <- crm_compare(fit, sev_family = c("gamma", "lognormal"))
   expect_close(predict(compared$fits[[2L]], quotes), premiums, 1e-6)

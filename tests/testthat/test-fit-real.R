@@ -107,3 +107,42 @@ test_that("the cap raises the claimants' mean amount", {
     coef(capped)[["sev_(Intercept)"]], reference_fit("claimants")$estimate[["sev_(Intercept)"]]
   )
 })
+
+test_that("balanced premiums are those of two glm() calls", {
+  rating <- ~ class + territory
+  books <- list(
+    massachusetts = list("policy", "sev", rating),
+    wisconsin = list(c("PolicyNum", "Year"), "Claim", ~ EntityType + LnCoverage + lnDeduct),
+    fremtpl = list("PolicyID", "ClaimAmount", ~ log(DriverAge) + Gas),
+    fremtpl2 = list("IDpol", "ClaimAmount", ~ log(BonusMalus) + VehGas),
+    fremotor = list(c("IDpol", "Year"), "Payment", ~ log(BonusMalus) + VehAge + VehUsage)
+  )
+  for (name in names(books)) {
+    by <- books[[name]][[1L]]
+    terms <- books[[name]][[3L]]
+    policies <- real_data(paste0(name, "-policies"))
+    policies <- policies[!duplicated(do.call(paste, policies[by])), ]
+    claims <- real_data(paste0(name, "-claims"))
+    if (name == "fremotor") claims$Year <- as.integer(substr(claims$OccurDate, 1L, 4L))
+    claims$amount <- claims[[books[[name]][[2L]]]]
+    owner <- match(do.call(paste, claims[by]), do.call(paste, policies[by]))
+    kept <- !is.na(owner) & claims$amount > 0
+    claims <- claims[kept, c(by, "amount")]
+    policies$n <- tabulate(owner[kept], nrow(policies))
+    policies$years <- policies$Exposure %||% 1
+    fit <- suppressMessages(copulaCRM(
+      update(terms, n ~ .), update(terms, amount ~ .), policies, claims, by, exposure = years,
+      sev_family = "lognormal", estimator = "balanced"
+    ))
+    # From its own start, glm() does not always converge on these amounts.
+    peer <- function(formula, family, data, part) {
+      start <- 1.001 * part_coefficients(fit, part)
+      glm(formula, family, data, start = start, control = list(epsilon = 1e-15, maxit = 200))
+    }
+    counts <- peer(update(terms, n ~ . + offset(log(years))), poisson, policies, "freq")
+    amounts <- cbind(policies[owner[kept], all.vars(terms)], amount = claims$amount)
+    costs <- peer(update(terms, amount ~ .), Gamma("log"), amounts, "sev")
+    expect_close(predict(fit), fitted(counts) * predict(costs, policies, type = "response"), 1e-6,
+                 label = name)
+  }
+})
