@@ -27,15 +27,24 @@ fit_wisconsin <- function(claims, ...) {
   )
 }
 
+capped <- function(...) seconds(function() fit_claimants(censored_at = 25000, ...))
+truncated <- function(...) {
+  seconds(function() fit_wisconsin(recorded, truncated_at = Deduct, ...), 3L)
+}
+complete <- function(...) seconds(function() fit_wisconsin(claims, ...))
+times <- list(capped = capped(), truncated = truncated(), complete = complete())
+balanced <- function(title, name) {
+  time <- get(name)(estimator = "balanced")
+  result(paste0(title, ", balanced"), "likelihood fit", time, times[[name]], 0.5)
+}
+
 rows <- list(
   result(
-    "Massachusetts claimants, capped", "the fit that ignores the cap",
-    seconds(function() fit_claimants(censored_at = 25000)), seconds(fit_claimants), 1 / 3
+    "Massachusetts claimants, capped", "the fit that ignores the cap", times$capped,
+    seconds(fit_claimants), 1 / 3
   ),
-  result(
-    "Wisconsin, truncated", "the fit to every claim",
-    seconds(function() fit_wisconsin(recorded, truncated_at = Deduct), 3L),
-    seconds(function() fit_wisconsin(claims))
-  )
+  result("Wisconsin, truncated", "the fit to every claim", times$truncated, times$complete),
+  balanced("Massachusetts claimants, capped", "capped"), balanced("Wisconsin", "complete"),
+  balanced("Wisconsin, truncated", "truncated")
 )
 report(rows, "recorded")
