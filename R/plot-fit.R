@@ -4,7 +4,7 @@
 #' two kinds of dependence. [crm_validate()] checks its prices.
 #'
 #' 1. `"rootogram"`: bars for the number of policies with each count, on a logarithmic scale, with
-#'    the fitted numbers as a line. Above each bar is how many more (+) or fewer (-) policies there
+#'    the fitted numbers as lines. Above each bar is how many more (+) or fewer (-) policies there
 #'    are than fitted, in bold colour where the gap passes about two standard errors. Too many at
 #'    the high counts call for `freq_family = "negbin"`. The last bar holds all higher counts.
 #' 2. `"qq"`: the amounts' quantile [residuals][residuals.crm_model()] against normal quantiles,
@@ -86,7 +86,7 @@ draw_rootogram <- function(data, given) {
   fitted <- log10(1 + data$fitted)
   open_panel(
     c(data$count - 0.5, data$count + 0.5), c(0, 1.15 * max(observed, fitted)), given,
-    "Bars are observed, and the line is fitted",
+    "Observed bars, fitted lines, and the gap",
     main = "Counts", xlab = "Claims of a policy", ylab = "Policies", xaxt = "n", yaxt = "n"
   )
   last <- nrow(data)
@@ -98,8 +98,9 @@ draw_rootogram <- function(data, given) {
     data$count - bar_half_width, 0, data$count + bar_half_width, observed,
     col = diagnostic_colours[["shade"]], border = "grey40"
   )
-  graphics::lines(
-    data$count, fitted, type = "o", pch = 19L, col = diagnostic_colours[["fitted"]], lwd = 2
+  graphics::segments(
+    data$count - bar_half_width, fitted, data$count + bar_half_width, fitted,
+    col = diagnostic_colours[["fitted"]], lwd = 3, lend = "butt"
   )
   # The square root of a Poisson number has a standard error of about a half.
   clear <- abs(sqrt(data$observed) - sqrt(data$fitted)) > 1
@@ -141,8 +142,10 @@ draw_means <- function(data, given) {
   open_panel(
     c(at - 0.3, at + 0.3), heights, given,
     if (limit < Inf) paste("Limited to", format_count(signif(limit, 4))) else "With 95% intervals",
-    main = "Mean amount by count", xlab = "Claims of a policy", ylab = "Mean amount", xaxt = "n"
+    main = "Mean amount by count", xlab = "Claims of a policy", ylab = "Mean amount", xaxt = "n",
+    yaxt = "n"
   )
+  if (is.null(given$yaxt)) short_axis(2L)
   labels <- ifelse(data$from == data$to, data$from, paste0(data$from, "-", data$to))
   crowded <- length(at) >= most_count_ticks
   graphics::axis(1L, at, labels, gap.axis = 0.25, cex.axis = if (crowded) 0.75 else 1)

@@ -36,8 +36,8 @@ share_page <- function(n) {
     size <- graphics::par("din")
     layout <- grDevices::n2mfrow(min(n, panels_a_page))
     graphics::par(
-      mfrow = if (size[1L] > size[2L]) rev(layout) else layout, mar = c(4, 4, 3.5, 1),
-      mgp = c(2.7, 0.7, 0)
+      mfrow = if (size[1L] > size[2L]) rev(layout) else layout, mar = c(4.2, 4.4, 3.5, 1),
+      mgp = c(3.1, 0.7, 0)
     )
     if (n > panels_a_page && grDevices::dev.interactive()) grDevices::devAskNewPage(TRUE)
   }

@@ -1,13 +1,15 @@
 # The number of claims above each amount, for plot.copulaCRM() and plot.crm_validation().
 
-least_drawn_claims <- 0.1 # The foot of the panel: one such claim in ten portfolios.
+least_drawn_claims <- 0.1 # The lowest foot of the panel: one such claim in ten portfolios.
 
 rival_colours <- c("#D55E00", "#009E73", "#CC79A7", "#E69F00") # Told apart by the colour-blind.
 
 # `data` is a tail_table(), and `rivals` a rival_tail_table().
 draw_tail <- function(data, given, rivals = NULL, conf_level = 0.95) {
+  # Under a cap many claims reach the last amount, and the panel ends a decade below them.
+  foot <- max(min(data$lower) / 10, least_drawn_claims)
   open_panel(
-    data$amount, c(least_drawn_claims, data$upper, data$expected[1L]), given,
+    data$amount, c(foot, data$upper, data$expected[1L]), given,
     paste("With a pointwise", format_level(conf_level), "band"),
     main = "Tail of the amounts", xlab = "Amount", ylab = "Claims above the amount", log = "xy",
     xaxt = "n", yaxt = "n", xaxs = "i"
@@ -33,6 +35,6 @@ draw_tail <- function(data, given, rivals = NULL, conf_level = 0.95) {
     "bottomleft", c("Actual", "Model", names),
     col = c("black", diagnostic_colours[["fitted"]], colours),
     lty = c(NA, 1L, rep(2L, length(names))),
-    pch = c(20L, rep(NA, length(names) + 1L)), lwd = 2, bty = "n", cex = 0.85
+    pch = c(20L, rep(NA, length(names) + 1L)), lwd = 2, bty = "n", cex = 0.85, inset = 0.02
   )
 }

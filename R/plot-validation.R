@@ -73,12 +73,12 @@ validation_panels <- function(x, factors, measure, given) {
       function() draw_rates(rates_of(rows, measure), rows$level, given, note, main = name)
     }),
     lift = function() {
-      note <- "From the lowest premium rate to the highest"
+      note <- "By decile of the premium rate"
       draw_rates(rates_of(x$lift, measure), x$lift$decile, given, note, main = "Lift")
     },
     double_lift = lapply(unique(x$double_lift$rival), function(name) {
       rows <- x$double_lift[x$double_lift$rival == name, ]
-      note <- "From where the model is cheapest against the rival"
+      note <- "By decile of the model's premium over the rival's"
       function() draw_rates(rates_of(rows, "loss"), rows$decile, given, note, "Double lift", name)
     }),
     layers = function() {
@@ -86,14 +86,14 @@ validation_panels <- function(x, factors, measure, given) {
     },
     tail = if (!is.null(x$tail)) {
       function() {
-        graphics::par(mar = c(4, validation_margins))
+        graphics::par(mar = c(4.2, validation_margins))
         draw_tail(x$tail, given, x$rival_tails, x$conf_level)
       }
     }
   )
 }
 
-validation_margins <- c(left = 4, top = 3.5, right = 3) # In lines.
+validation_margins <- c(left = 4.4, top = 3.5, right = 3) # In lines.
 
 measured <- function(table, measure) {
   stats::setNames(table[paste0(if (measure == "count") "count_", ratio_columns)], ratio_columns)
@@ -115,12 +115,15 @@ rates_of <- function(table, measure) {
 # Starts a panel with a place for each of the `labels`.
 level_panel <- function(labels, y, given, note, ...) {
   layout <- level_layout(labels, sum(validation_margins[c("left", "right")]))
-  graphics::par(mar = c(layout$lines + 0.5, validation_margins))
+  graphics::par(mar = c(layout$lines + 1, validation_margins))
   open_panel(
     c(0.5, length(labels) + 0.5), y, given, note,
     xaxt = "n", yaxt = "n", xaxs = "i", xlab = "", ...
   )
-  graphics::axis(1L, seq_along(labels), labels, las = layout$las, gap.axis = -0.25)
+  graphics::axis(
+    1L, seq_along(labels), labels, las = layout$las, gap.axis = -0.25,
+    padj = if (layout$las == 1L && any(grepl("\n", labels, fixed = TRUE))) 0.5 else NA
+  )
 }
 
 # An interval may stretch the panel to this multiple of the highest point.
@@ -181,6 +184,7 @@ draw_layers <- function(figures, layers, given, note, measure) {
   ends <- c(figures$ratio, figures$lower, figures$upper)
   span <- range(within(ends[which(ends > 0)]), layer_ratio_span[1L]^c(-1, 1))
   labels <- layer_labels(layers, function(x) short_numbers(signif(x, 3L)))
+  labels <- sub(" (?=[0-9])", "\n", labels, perl = TRUE) # The last number takes a second line.
   level_panel(
     labels, span, given, note,
     main = paste(if (measure == "loss") "Loss" else "Claims", "by layer"),
@@ -193,6 +197,7 @@ draw_layers <- function(figures, layers, given, note, measure) {
   shown <- pmin(pmax(figures$ratio, span[1L]), span[2L])
   graphics::points(seq_along(labels), shown, pch = 19L)
   graphics::text(
-    seq_along(labels), shown, format_ratios(figures$ratio), pos = 4L, cex = 0.85, xpd = NA
+    seq_along(labels), shown, format_ratios(figures$ratio),
+    adj = c(-0.25, -0.6), cex = 0.85, xpd = NA
   )
 }
