@@ -196,8 +196,9 @@ draw_layers <- function(figures, layers, given, note, measure) {
   # A ratio off the scale sits at its end, and its label gives the value.
   shown <- pmin(pmax(figures$ratio, span[1L]), span[2L])
   graphics::points(seq_along(labels), shown, pch = 19L)
+  # Each label stands on the side of its point that is away from the line.
+  away <- ifelse(shown < 1, -1, 1) * graphics::strheight("0")
   graphics::text(
-    seq_along(labels), shown, format_ratios(figures$ratio),
-    adj = c(-0.25, -0.6), cex = 0.85, xpd = NA
+    seq_along(labels), shown * 10^away, format_ratios(figures$ratio), pos = 4L, cex = 0.85, xpd = NA
   )
 }
