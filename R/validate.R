@@ -17,6 +17,20 @@
 #' too light a tail cannot narrow its own intervals. For rare claims, the interval of a count is
 #' close to the exact Poisson one.
 #'
+#' On 100 synthetic portfolios of about 1,000 claims for each of five true models, 95% intervals
+#' covered 1 this often. The script is `studies/validation.R` in the package's folder.
+#'
+#' | amounts | total | deciles | top layer | total, by two standard errors |
+#' |---|---|---|---|---|
+#' | gamma, shape 0.8 | 97% | 97% | 96% | 93% |
+#' | lognormal, `sdlog` 2 | 98% | 97% | 94% | 87% |
+#' | Pareto, index 2.5 | 97% | 97% | 96% | 92% |
+#' | Pareto, index 1.5 | 92% | 96% | 94% | 76% |
+#' | Pareto, index 1.2 | 90% | 95% | 84% | 37% |
+#'
+#' So under the heaviest tails even these fall short. Give `censored_at` to check the prices of
+#' claims up to a cap, where the intervals are far narrower.
+#'
 #' The intervals and standard errors take the policies as independent and the model as given. They
 #' are too narrow if one policyholder fills several rows or one event hits many, and too wide for
 #' what a model has fitted on the same data.

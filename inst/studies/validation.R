@@ -3,7 +3,7 @@
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 source(file.path(dirname(script), "helpers.R"))
-arguments <- study_arguments(replications = 200)
+arguments <- study_arguments(replications = 100)
 
 # 3,000 policies with about 1,000 claims, so a tenth of them has about 100.
 policies <- data.frame(x = seq(-1, 1, length.out = 3000))
