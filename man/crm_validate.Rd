@@ -112,6 +112,20 @@ in the row. That size comes from the whole portfolio, extended by a Pareto tail,
 too light a tail cannot narrow its own intervals. For rare claims, the interval of a count is
 close to the exact Poisson one.
 
+On 100 synthetic portfolios of about 1,000 claims for each of five true models, 95\% intervals
+covered 1 this often. The script is \code{studies/validation.R} in the package's folder.\tabular{lllll}{
+   amounts \tab total \tab deciles \tab top layer \tab total, by two standard errors \cr
+   gamma, shape 0.8 \tab 97\% \tab 97\% \tab 96\% \tab 93\% \cr
+   lognormal, \code{sdlog} 2 \tab 98\% \tab 97\% \tab 94\% \tab 87\% \cr
+   Pareto, index 2.5 \tab 97\% \tab 97\% \tab 96\% \tab 92\% \cr
+   Pareto, index 1.5 \tab 92\% \tab 96\% \tab 94\% \tab 76\% \cr
+   Pareto, index 1.2 \tab 90\% \tab 95\% \tab 84\% \tab 37\% \cr
+}
+
+
+So under the heaviest tails even these fall short. Give \code{censored_at} to check the prices of
+claims up to a cap, where the intervals are far narrower.
+
 The intervals and standard errors take the policies as independent and the model as given. They
 are too narrow if one policyholder fills several rows or one event hits many, and too wide for
 what a model has fitted on the same data.

@@ -52,7 +52,7 @@ two kinds of dependence. \code{\link[=crm_validate]{crm_validate()}} checks its 
 \details{
 \enumerate{
 \item \code{"rootogram"}: bars for the number of policies with each count, on a logarithmic scale, with
-the fitted numbers as a line. Above each bar is how many more (+) or fewer (-) policies there
+the fitted numbers as lines. Above each bar is how many more (+) or fewer (-) policies there
 are than fitted, in bold colour where the gap passes about two standard errors. Too many at
 the high counts call for \code{freq_family = "negbin"}. The last bar holds all higher counts.
 \item \code{"qq"}: the amounts' quantile \link[=residuals.crm_model]{residuals} against normal quantiles,
