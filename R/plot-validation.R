@@ -39,7 +39,7 @@
 #' @examples
 #' training <- massachusetts_portfolio(30000, seed = 1) # synthetic
 #' fit <- copulaCRM(freq ~ class + territory, sev ~ class, data = training)
-#' by_class <- copulaCRM(freq ~ class, sev ~ 1, data = training, sev_family = "lognormal")
+#' by_class <- copulaCRM(freq ~ class, sev ~ 1, data = training, sev_family = "weibull")
 #' checked <- crm_validate(
 #'   fit, massachusetts_portfolio(30000, seed = 2), rivals = list("class only" = by_class)
 #' )

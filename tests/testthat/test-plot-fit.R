@@ -85,7 +85,8 @@ test_that("amounts without a mean are limited", {
     800, sev_family = "pareto", coef = c(shape = 0.7, rho1 = 0.3, rho2 = 0.3)
   )
   data <- simulate(model, seed = 1)[[1L]]
-  means <- plotted(copulaCRM(freq ~ x, sev ~ x, data, sev_family = "pareto"), 3)$means
+  expect_warning(heavy <- copulaCRM(freq ~ x, sev ~ x, data, sev_family = "pareto"), "Inf times")
+  means <- plotted(heavy, 3)$means
   expect_equal(attr(means, "limit"), quantile(unlist(data$sev), 0.99, names = FALSE))
   expect_small(abs(means$observed - means$fitted) / means$fitted, 1)
 })
