@@ -1,79 +1,14 @@
-# Fits four public portfolios, and writes the tables of vignette("real-data").
+# Fits four public portfolios by maximum likelihood, for vignette("real-data").
 #
 #   Rscript real-results.R DATA_FOLDER OUTPUT_FOLDER [PORTFOLIO ...]
 #
 # The vignette lists the files that DATA_FOLDER must hold, and explains every figure. A PORTFOLIO is
 # massachusetts, claimants, fremtpl2 or wisconsin. By default all four run.
 
-library(copulaCRM)
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+source(file.path(dirname(script), "helpers.R"))
 
-level <- 0.995
-cap <- 25000
 count_families <- c("poisson", "negbin")
-amount_families <- c("gamma", "lognormal", "weibull", "pareto", "burr")
-
-# Each portfolio is a list of `policies` (with the key `policy`, and `unit`: what is independent of
-# the rest), `claims` (with `policy` and `sev`), the formulas, and further `options` of the fit.
-# `read()` gives a file's table.
-portfolios <- list(
-  massachusetts = function(read) {
-    policies <- read("massachusetts-policies")
-    new_book(policies, read("massachusetts-claims"), ~ class + factor(territory))
-  },
-  claimants = function(read) {
-    claims <- read("massachusetts-claimants")
-    policies <- unique(claims[c("policy", "class", "territory")])
-    book <- new_book(policies, claims, ~ class + factor(territory))
-    book$options <- list(zero_truncated = TRUE, censored_at = cap)
-    book$cover <- crm_cover(limit = cap)
-    book
-  },
-  fremtpl2 = function(read) {
-    policies <- read("fremtpl2-policies")
-    claims <- read("fremtpl2-claims")
-    policies$policy <- policies$IDpol
-    book <- new_book(
-      policies, data.frame(policy = claims$IDpol, sev = claims$ClaimAmount),
-      ~ log(DrivAge) + log(BonusMalus) + VehGas + log(Density)
-    )
-    book$options <- list(exposure = quote(Exposure))
-    book
-  },
-  wisconsin = function(read) {
-    policies <- read("wisconsin-policies")
-    claims <- read("wisconsin-claims")
-    policies$policy <- paste(policies$PolicyNum, policies$Year)
-    claims <- data.frame(policy = paste(claims$PolicyNum, claims$Year), sev = claims$Claim)
-    new_book(policies, claims, ~ EntityType + LnCoverage + lnDeduct, unit = policies$PolicyNum)
-  }
-)
-
-# A policy's count is the number of its amounts, so that every model sees the same losses.
-new_book <- function(policies, claims, terms, unit = policies$policy) {
-  policies$unit <- unit
-  book <- list(claims = claims[c("policy", "sev")], frequency = terms)
-  book$severity <- stats::update(terms, sev ~ .)
-  with_policies(book, policies)
-}
-
-with_policies <- function(book, policies) {
-  book$policies <- policies
-  book$claims <- book$claims[book$claims$policy %in% policies$policy, ]
-  book
-}
-
-owners <- function(book) match(book$claims$policy, book$policies$policy)
-
-totals <- function(book) {
-  total <- numeric(nrow(book$policies))
-  total[sort(unique(owners(book)))] <- rowsum(as.double(book$claims$sev), owners(book))
-  total
-}
-
-fit_book <- function(book, ...) {
-  arguments <- list(book$frequency, book$severity, book$policies, book$claims, by = "policy", ...)
-  suppressMessages(do.call(copulaCRM, c(arguments, book$options)))
-}
 
 fit_tweedie <- function(book) {
   arguments <- list(book$severity, book$policies, book$claims, by = "policy")
@@ -197,12 +132,10 @@ recorded_fits <- list(
   }
 )
 
-# The margins are chosen on two thirds of the units, and the other third is held out.
+# The margins are chosen on the training part.
 analyse <- function(book, name) {
-  set.seed(1)
-  units <- unique(book$policies$unit)
-  held_out <- book$policies$unit %in% sample(units, length(units) %/% 3)
-  training <- with_policies(book, book$policies[!held_out, ])
+  parts <- split_book(book)
+  training <- parts$training
   margins <- rank_margins(training)
   chosen <- margins[margins$chosen, c("freq_family", "sev_family")]
   refit <- function(book, ...) {
@@ -216,39 +149,9 @@ analyse <- function(book, name) {
   list(
     margins = margins,
     fits = cbind(chosen, describe_fit(book, fit, refit(book, copula = "independence"))),
-    holdout = compare_scores(rivals, with_policies(book, book$policies[held_out, ])),
+    holdout = compare_scores(rivals, parts$held_out),
     recorded = if (name %in% names(recorded_fits)) recorded_fits[[name]](book, fit, refit)
   )
 }
 
-write_tables <- function(results, folder) {
-  dir.create(folder, showWarnings = FALSE, recursive = TRUE)
-  for (name in names(results[[1]])) {
-    tables <- Filter(Negate(is.null), lapply(results, `[[`, name))
-    if (length(tables) == 0) next
-    table <- do.call(rbind, Map(cbind, portfolio = names(tables), tables))
-    table[] <- lapply(table, function(x) if (is.double(x)) signif(x, 7) else x)
-    utils::write.csv(table, file.path(folder, paste0("real-", name, ".csv")), row.names = FALSE)
-  }
-}
-
-main <- function(arguments) {
-  wanted <- if (length(arguments) > 2) arguments[-(1:2)] else names(portfolios)
-  if (length(arguments) < 2 || !dir.exists(arguments[1]) || !all(wanted %in% names(portfolios))) {
-    stop(
-      "Usage: Rscript real-results.R DATA_FOLDER OUTPUT_FOLDER [",
-      paste(names(portfolios), collapse = "] ["), "]",
-      call. = FALSE
-    )
-  }
-  options(warn = 1)
-  read <- function(name) utils::read.csv(file.path(arguments[1], paste0(name, ".csv.gz")))
-  results <- list()
-  for (name in wanted) {
-    time <- system.time(results[[name]] <- analyse(portfolios[[name]](read), name))
-    message(name, ": ", round(sum(time[1:2])), " s of processor time")
-    write_tables(results, arguments[2])
-  }
-}
-
-main(commandArgs(trailingOnly = TRUE))
+main(analyse, c("massachusetts", "claimants", "fremtpl2", "wisconsin"))
