@@ -152,7 +152,7 @@ is_captured <- function(problem, estimates) {
   limits <- at$amount[estimates$status[at$amount] == "limit"]
   values <- unname(estimates$coefficients[limits])
   spikes <- Map(is_narrowest, problem$parameters$domain[limits], values)
-  any(unlist(spikes)) && any(estimates$status[at$sev[-1L]] == "free")
+  !is_balanced(problem$spec) && any(unlist(spikes)) && any(estimates$status[at$sev[-1L]] == "free")
 }
 
 limit_note <- function(j, problem, coefficients) {
@@ -170,6 +170,8 @@ limit_note <- function(j, problem, coefficients) {
       name, " was stopped at ", signif(value, 4), ", so that its component's log amounts keep a ",
       "standard deviation of at least ", least_spread, "."
     )
+  } else if (j %in% at$amount && isTRUE(all.equal(value, least_balanced_tail))) {
+    paste0(name, " was stopped at ", least_balanced_tail, ", so that the amounts keep a mean.")
   } else if (j %in% at$power) {
     paste0("The power was stopped at ", value, ": no Poisson sum of gammas suits these totals.")
   } else {

@@ -4,9 +4,10 @@ most_lognormals <- 6L
 
 is_unchosen <- function(spec) identical(spec$sev_family, "mixture")
 
-# The restricted `problem` with the best mixture for the `points` as its family, and that mixture's
+# The restricted `problem` with the best mixture for its residuals as its family, and that mixture's
 # estimates as its start. `mixtures` is the table of the candidates, best first.
-choose_mixture <- function(problem, points) {
+choose_mixture <- function(problem) {
+  points <- residual_points(problem, mixture_regression(problem))
   candidates <- mixture_candidates(points)
   loglik <- vapply(candidates, function(one) points_loglik(one$mixture, one$x, points), 0)
   families <- lapply(candidates, function(one) one$mixture$components)
@@ -19,7 +20,7 @@ choose_mixture <- function(problem, points) {
   ranks <- order(table$BIC)
   table$delta <- table$BIC - table$BIC[ranks[1L]]
   problem$mixtures <- data.frame(table[ranks, ], row.names = NULL)
-  with_mixture(problem, candidates[[ranks[1L]]]$mixture, candidates[[ranks[1L]]]$x[-1L])
+  with_amount_family(problem, candidates[[ranks[1L]]]$mixture, candidates[[ranks[1L]]]$x[-1L])
 }
 
 # Each candidate's `mixture` and its estimates `x`.
@@ -37,17 +38,6 @@ mixture_candidates <- function(points) {
     components <- fit$families[order(fit$families == "pareto")]
     list(mixture = new_mixture(components), x = arrange_components(fit, components))
   })
-}
-
-with_mixture <- function(problem, mixture, start) {
-  before <- problem$parameters
-  problem$spec$sev_family <- mixture
-  problem$parameters <- data_parameters(problem$data, problem$spec)
-  kept <- c("fixed", "start", "status")
-  problem[kept] <- lapply(problem[kept], carry_over, before, problem$parameters)
-  problem$start[problem$parameters$at$amount] <- start
-  problem$status[problem$parameters$at$amount] <- "free"
-  problem
 }
 
 mixture_note <- function(problem) {

@@ -3,11 +3,41 @@
 #
 # Points are a list of `exact` residuals and of `bounds`, with a `weight` for each, in that order. A
 # bound is a cap, or with a negative weight a truncation point. The first `observed` points are the
-# amounts. With `unit_mean`, the residuals are those of a model of the mean, so the mixture's mean
-# is held at 1.
+# amounts. The residuals of a `balanced` fit are from the mean cost, so the mixture must have a
+# mean, and with `unit_mean` that is held at 1. It is not held where there are bounds: the fit then
+# holds the mean of what is recorded, and its ground-up mean moves with the mixture.
 
-# `fitted` is the logarithm of the location, or of the mean, for each row of the amounts' design.
-residual_points <- function(problem, fitted, unit_mean = FALSE) {
+# What the residuals are taken from: a log amount for each row of the amounts' design. For a
+# balanced fit it is the gamma GLM, which under caps or truncation is solved for lognormal amounts.
+mixture_regression <- function(problem) {
+  fit <- log_amount_fit(problem)
+  if (!is_balanced(problem$spec)) {
+    return(fit$fitted)
+  }
+  summary <- residual_summary(fit$residual, fit$weight, 1)
+  problem <- with_amount_family(problem, "lognormal", summary$sd)
+  problem$balances <- problem$balances["sev"]
+  counts <- initial_counts(problem$data, problem$spec, problem$regressions)
+  regression <- problem$regressions$sev$regress(fit$fitted + summary$log_mean)
+  x <- unname(c(counts$regression, regression, counts$parameters, summary$sd))
+  root <- balance_root(problem, balance_equations(problem, independent_spec(problem$spec)), x)
+  design_predictor(problem$designs$sev, (root$x %||% x)[problem$parameters$at$sev])
+}
+
+# A restricted problem with another family of amounts, whose parameters are free from this `start`.
+with_amount_family <- function(problem, family, start) {
+  before <- problem$parameters
+  problem$spec$sev_family <- family
+  problem$parameters <- data_parameters(problem$data, problem$spec)
+  kept <- c("fixed", "start", "status")
+  problem[kept] <- lapply(problem[kept], carry_over, before, problem$parameters)
+  problem$start[problem$parameters$at$amount] <- start
+  problem$status[problem$parameters$at$amount] <- "free"
+  problem
+}
+
+residual_points <- function(problem, fitted) {
+  balanced <- is_balanced(problem$spec)
   amounts <- problem$data$amounts
   fitted <- fitted[amounts$row]
   residual <- amounts$log_amount - fitted
@@ -19,7 +49,8 @@ residual_points <- function(problem, fitted, unit_mean = FALSE) {
     exact = residual[!capped],
     bounds = c(residual[capped], log(point[truncated] %||% 1) - fitted[truncated]),
     weight = c(weight[!capped], weight[capped], -weight[truncated]),
-    observed = length(residual), unit_mean = unit_mean
+    observed = length(residual), balanced = balanced,
+    unit_mean = balanced && !any(capped) && length(truncated) == 0L
   )
 }
 
@@ -34,10 +65,9 @@ binned_points <- function(points) {
   x <- core_group_sums(points$weight * x, bins$index, length(weight)) / weight
   kind <- kind[bins$first]
   ranks <- order(kind, x)
-  list(
-    exact = x[ranks][kind[ranks] == 1L], bounds = x[ranks][kind[ranks] > 1L],
-    weight = weight[ranks], observed = sum(kind < 3L), unit_mean = points$unit_mean
-  )
+  points[c("exact", "bounds", "weight", "observed")] <-
+    list(x[ranks][kind[ranks] == 1L], x[ranks][kind[ranks] > 1L], weight[ranks], sum(kind < 3L))
+  points
 }
 
 # `x` holds the location and then the mixture's parameters. Returns the `location`, which
@@ -72,11 +102,15 @@ final_evaluations <- 150L
 # The best maximum from the `starts`, which are values of `x`: that `x` and its `value`. The
 # parameters that are `given` are held.
 fit_points <- function(mixture, points, starts, given = rep(NA, length(mixture$parameters))) {
-  domains <- c(location = "scale", mixture$parameters)
+  domains <- c(location = "scale", amount_domains(mixture, points$balanced))
   parameters <- new_parameter_table(list(), list(amount = domains))
   fixed <- c(if (points$unit_mean) 1 else NA, given)
   likelihood <- list(
-    evaluate = function(x) points_loglik(mixture, x, points, slopes = TRUE),
+    evaluate = function(x) {
+      total <- points_loglik(mixture, x, points, slopes = TRUE)
+      index <- if (points$balanced) core_tail_index(core_family(mixture, x[-1L])) else Inf
+      if (index < least_balanced_tail - 1e-9) NaN * total else total
+    },
     hessian = function(...) numeric()
   )
   objective <- working_objective(likelihood, working_scale(parameters, fixed))

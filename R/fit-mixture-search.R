@@ -1,7 +1,7 @@
 # Starting values of a mixture, whose likelihood has many local maxima. Components are as
 # to_components() gives them, and points as R/fit-mixture-points.R describes.
 
-# The `shift` of the log location and the parameters, as family_start() gives them. The parameters
+# The `shift` of the regression and the parameters, as family_start() gives them. The parameters
 # that are `given` are held. If they place every component, as in a refit, there is no search.
 mixture_start <- function(mixture, points, given) {
   points <- binned_points(points)
@@ -15,7 +15,9 @@ mixture_start <- function(mixture, points, given) {
     starts <- lapply(starts, centre_start, mixture, points, given)
   }
   x <- fit_points(mixture, points, starts, given)$x
-  c(shift = log(x[1L]), x[-1L])
+  level <- x[1L]
+  if (points$balanced) level <- core_amount_moment(core_family(mixture, x[-1L]), 1L, level)
+  c(shift = if (is.finite(level)) log(level) else 0, x[-1L])
 }
 
 # The start `x` with the `given` values, at the location that matches the median of the residuals.
@@ -50,13 +52,11 @@ arrange_components <- function(fit, components) {
 }
 
 # A component whose log amounts have about this mean and standard deviation. The family's own start
-# sees the summary of normal residuals, of which the largest is three standard deviations out. One
-# whose mean would be infinite or nearly so is given a lighter tail.
+# sees the summary of normal residuals, of which the largest is three standard deviations out.
 new_component <- function(family, weight, centre, spread) {
   spread <- max(spread, least_spread)
-  start <- family_start(family, list(sd = spread, max = 3 * spread, log_mean = spread^2 / 2))
-  index <- core_tail_index(core_family(family, start[-1L]))
-  if (index < 2) start[2L] <- start[2L] * 2 / index
+  summary <- list(sd = spread, max = 3 * spread, log_mean = spread^2 / 2, least_tail = 2)
+  start <- family_start(family, summary)
   unname(c(weight, exp(centre + start[[1L]]), start[-1L]))
 }
 

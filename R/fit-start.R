@@ -110,15 +110,16 @@ log_amount_fit <- function(problem) {
 # those of its parameters that are `given`.
 initial_amounts <- function(problem, given) {
   family <- problem$spec$sev_family
-  fit <- log_amount_fit(problem)
-  summary <- residual_summary(fit$residual, fit$weight, exp(fit$overall))
-  if (is_balanced(problem$spec)) summary$least_tail <- 2 # The mean must exist.
-  start <- if (is_mixture(family)) {
-    mixture_start(family, residual_points(problem, fit$fitted), given)
+  if (is_mixture(family)) {
+    fit <- list(fitted = mixture_regression(problem))
+    start <- mixture_start(family, residual_points(problem, fit$fitted), given)
   } else {
-    family_start(family, summary)
+    fit <- log_amount_fit(problem)
+    summary <- residual_summary(fit$residual, fit$weight, exp(fit$overall))
+    if (is_balanced(problem$spec)) summary$least_tail <- 2 # The mean must exist.
+    start <- family_start(family, summary)
+    if (is_balanced(problem$spec)) start[[1L]] <- summary$log_mean
   }
-  if (is_balanced(problem$spec)) start[[1L]] <- summary$log_mean
   target <- part_link(problem$spec, "sev")$to(exp(fit$fitted + start[[1L]]))
   list(regression = problem$regressions$sev$regress(target), parameters = start[-1L])
 }

@@ -12,9 +12,7 @@ fit_portfolio <- function(portfolio, spec, fixed = NULL, start = NULL, control =
 }
 
 fit_problem <- function(problem, call = quote(copulaCRM())) {
-  if (is_unchosen(problem$spec)) {
-    problem <- choose_mixture(problem, residual_points(problem, log_amount_fit(problem)$fitted))
-  }
+  if (is_unchosen(problem$spec)) problem <- choose_mixture(problem)
   optimum <- maximise_problem(problem, starting_values(problem))
   control <- problem$control
   estimates <- natural_estimates(problem, optimum, function(coefficients) {

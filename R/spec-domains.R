@@ -54,6 +54,9 @@ shape_of_log_variance <- function(variance) 1 / variance + 1 / 2 - variance / 12
 # A GB2 has three shapes to bound, and this one is allowed a sharp peak.
 most_gb2_power <- 10
 
+# A balanced fit needs a tail index of 1.01, so a Pareto component stops at a limit short of that.
+least_balanced_tail <- 1.05
+
 parameter_domains <- list(
   real = new_domain("finite", is.finite, identity_map, c(-Inf, Inf)),
   unit = unit_domain,
@@ -70,6 +73,8 @@ parameter_domains <- list(
   weight = unit_domain,
   scale = positive_domain(c(1e-10, 1e10)),
   component_sdlog = c(positive_domain(c(least_spread, shape_box[2L])), narrowest = least_spread),
+  component_tail = positive_domain(shape_box),
+  balanced_tail = positive_domain(c(least_balanced_tail, shape_box[2L])),
   component_gamma = narrowing_domain(shape_of_log_variance(least_spread^2)),
   component_power = narrowing_domain(pi / sqrt(6) / least_spread),
   component_gb2_power = narrowing_domain(most_gb2_power),

@@ -49,7 +49,7 @@ builtin_families <- list(
   }, component = "component_power"),
   pareto = new_family(
     "amount", "Pareto", "scale", c(shape = "shape"), function(r) c(shift = 1, shape = 2),
-    within = c("burr", "gb2"), component = "shape"
+    within = c("burr", "gb2"), component = "component_tail"
   ),
   burr = new_family(
     "amount", "Burr", "scale", c(shape1 = "shape", shape2 = "shape"),

@@ -82,8 +82,14 @@ zero_part <- function(spec) intersect(spec$zeros, c("hurdle", "inflation"))
 spec_domains <- function(spec) {
   list(
     count = family_entry(spec$freq_family)$parameters,
-    amount = family_entry(spec$sev_family)$parameters, copula = copula_domains[[spec$copula]]
+    amount = amount_domains(spec$sev_family, is_balanced(spec)),
+    copula = copula_domains[[spec$copula]]
   )
+}
+
+amount_domains <- function(family, balanced) {
+  domains <- family_entry(family)$parameters
+  replace(domains, balanced & domains == "component_tail", "balanced_tail")
 }
 
 # "Poisson counts, gamma amounts, Gaussian copula (exchangeable)"
