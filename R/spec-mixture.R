@@ -23,7 +23,7 @@
 #' | `"gamma"` | `shape` is at most 400.5 |
 #' | `"weibull"`, `"burr"` | `shape` or `shape2` is at most 25.65 |
 #' | `"gb2"` | `shape2` is at most 10, and `shape1` and `shape3` at most 8.49 |
-#' | `"pareto"` | none is needed |
+#' | `"pareto"` | none, but a balanced fit keeps `shape` at 1.05 or more, for a finite mean |
 #'
 #' A flat settlement is the same amount whatever the rating factors. So a component that holds many
 #' of them pulls the maximum likelihood estimates of the severity's relativities towards 1, and the
@@ -34,7 +34,9 @@
 #' `sev_family = "mixture"` tries one to six lognormal components, with and without a Pareto one.
 #' Each candidate is fitted to the residuals of the log amounts from several starts, with the
 #' claims taken as independent and with their caps and truncation points. The one with the least
-#' BIC, which counts claims, is then fitted in full. No random numbers are used.
+#' BIC, which counts claims, is then fitted in full. No random numbers are used. The residuals
+#' are those of least squares. For a balanced fit they are those of the gamma GLM, and each
+#' candidate's mean is held at the GLM's unless claims are capped or truncated.
 #'
 #' The summary says what was chosen, and the fit's element `mixtures` is a data frame of the
 #' candidates, best first. Standard errors, tests and the bootstrap take the choice as given.

@@ -32,3 +32,37 @@ test_that("lognormal amounts get one component, and other coefficients can be fi
   fit <- copulaCRM(freq ~ 1, sev ~ 1, policies, sev_family = "mixture", fixed = c(rho1 = 0.1))
   expect_close(coef(fit), coef(update(fit, sev_family = "lognormal")), 1e-5)
 })
+
+test_that("under the balanced fit, flat settlements leave the premiums as the two GLMs have them", {
+  withr::local_seed(2)
+  policies <- dense_portfolio(2000, c(sdlog = 1, rho1 = 0.2, rho2 = 0.2), "lognormal")
+  policies$sev <- lapply(policies$sev, function(y) ifelse(stats::runif(length(y)) < 0.4, 1204, y))
+  fit <- expect_no_warning(suppressMessages(
+    copulaCRM(freq ~ x, sev ~ x, policies, sev_family = "mixture", estimator = "balanced")
+  ))
+  claims <- data.frame(x = rep(policies$x, policies$freq), sev = unlist(policies$sev))
+  control <- list(epsilon = 1e-14)
+  counts <- stats::glm(freq ~ x, stats::poisson, policies, control = control)
+  amounts <- stats::glm(sev ~ x, stats::Gamma("log"), claims, control = control)
+  expect_close(predict(fit), fitted(counts) * predict(amounts, policies, type = "response"), 1e-6)
+
+  # Under independence the best candidate's likelihood is that of the fit's amounts.
+  independent <- suppressMessages(update(fit, copula = "independence"))
+  expect_within(
+    independent$mixtures$logLik[1L] - sum(log(fitted(amounts))),
+    independent$loglik - as.numeric(stats::logLik(counts)), 0.5
+  )
+})
+
+test_that("a balanced fit keeps a Pareto component's mean finite, under a cap too", {
+  b <- c(sdlog_1 = 0.3, weight_2 = 0.4, scale_2 = 2, shape_2 = 0.6)
+  policies <- mixed_policies(c("lognormal", "pareto"), b, 600)
+  policies$sev <- lapply(policies$sev, pmin, 1e5)
+  fit <- copulaCRM(
+    freq ~ 1, sev ~ 1, policies, sev_family = crm_mixture(c("lognormal", "pareto")),
+    estimator = "balanced", censored_at = 1e5
+  )
+  expect_true(fit$converged)
+  expect_match(fit$notes, "shape_2 was stopped at 1.05", all = FALSE)
+  expect_close(sum(predict(fit, cover = crm_cover(limit = 1e5))), sum(unlist(policies$sev)), 1e-6)
+})

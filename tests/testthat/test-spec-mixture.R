@@ -103,6 +103,26 @@ test_that("moments are the components', and end with the heaviest tail", {
   expect_close(core_mixture_log_mean(core), c(log_mean(every_value), 1, slopes), 1e-7, floor = 1)
 })
 
+test_that("layers have their closed-form prices, even across empty gaps", {
+  withr::local_seed(3)
+  for (i in 1:6) {
+    sdlog <- exp(stats::runif(4, log(0.05), log(c(0.1, 0.3, 2)[i %% 3 + 1])))
+    scale <- exp(c(0, stats::rnorm(3, 0, 2)))
+    weight <- proportions(stats::rexp(4))
+    family <- crm_mixture(rep("lognormal", 4))
+    b <- stats::setNames(c(rbind(weight, scale, sdlog))[-(1:2)], names(family$parameters))
+    limited <- function(limit) {
+      z <- log(limit / (2000 * scale)) / sdlog
+      below <- 2000 * scale * exp(sdlog^2 / 2) * stats::pnorm(z - sdlog)
+      sum(weight * (below + limit * stats::pnorm(-z)))
+    }
+    # So slight a dependence changes no digit, and takes the general route.
+    model <- single_model(c(b, rho1 = 1e-12, rho2 = 0.1), family)
+    price <- expect_silent(predict(model, cover = crm_cover(1900, 3000)))
+    expect_close(price, 1.3 * (limited(4900) - limited(1900)), 1e-8)
+  }
+})
+
 test_that("simulation, moments and exact risk agree for narrow components", {
   for (copula in list(c(rho1 = 0.3, rho2 = 0.3), c(rho1 = -0.3, rho2 = 0.3, df = 6))) {
     model <- single_model(c(spiked_value, copula), spiked_family)

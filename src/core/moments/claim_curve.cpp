@@ -8,8 +8,9 @@ namespace crm {
 namespace {
 
 constexpr double kTableTolerance = 1e-12;
-constexpr int kMostSplits = 300;      // Enough for a mixture of several narrow components.
-constexpr double kLastScore = 16384;  // Enough for a tail index within 1e-6 of the order.
+constexpr int kMostSplits = 300;        // Enough for a mixture of several narrow components.
+constexpr double kFinestPanel = 1e-10;  // It holds too little probability to be split.
+constexpr double kLastScore = 16384;    // Enough for a tail index within 1e-6 of the order.
 // No amount that a double can hold lies further out in a tail that has a second moment or less.
 constexpr double kUsualScore = 64;
 // The probability above this normal score underflows.
@@ -58,7 +59,11 @@ MomentTable log_amount_table(const TableFunction& log_quantiles, const LatentAxi
     // Quantiles are found less precisely far out, where they also matter less.
     const double z = axis.to_normal(range.middle());
     const double size = 1 + z * z + std::abs(polynomial(0));
-    return polynomial.error() / (kTableTolerance * size * (z < -8 ? 1e6 : 1));
+    // So they are in a gap between a mixture's components, where a panel holds little probability.
+    const double width = 2 * range.half_width();
+    if (width < kFinestPanel) return 0.0;
+    return std::min(width / kNarrowPanel, 1.0) * polynomial.error() /
+           (kTableTolerance * size * (z < -8 ? 1e6 : 1));
   };
   return MomentTable::adaptive(by_latent, breaks, excess, kMostSplits);
 }

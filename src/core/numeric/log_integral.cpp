@@ -13,7 +13,7 @@ namespace {
 // around it is about the 1.6th power.
 constexpr double kGaussTolerance = 1e-6;
 constexpr double kNegligible = 1e-12;
-constexpr std::size_t kMostPanels = 200;
+constexpr std::size_t kMostPanels = 400;
 
 struct Rule {
   PanelPoints nodes{};
