@@ -1,4 +1,4 @@
-# What the scripts on real portfolios share: reading, splitting and fitting them, and writing tables.
+# What the scripts on real portfolios share: reading, splitting and fitting, and writing tables.
 
 library(copulaCRM)
 

@@ -73,7 +73,8 @@ analyse <- function(book, name) {
   })
   training <- validate(mixture, parts$training)
   cuts <- training$layers$from[-1]
-  held_out <- validate(mixture, parts$held_out, layers = cuts, rivals = c(list(glms = glms), rivals))
+  rivals <- c(list(glms = glms), rivals)
+  held_out <- validate(mixture, parts$held_out, layers = cuts, rivals = rivals)
   checks <- list(
     mixture = list(training = training, held_out = held_out),
     glms = lapply(parts, validate, fit = glms, layers = cuts)
