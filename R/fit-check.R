@@ -3,7 +3,8 @@
 # The `coefficients`, their `status` and `vcov`, whether the information is `singular`, and the
 # coefficients that are `undetermined`. `finite_vcov` leaves out the directions that make them so.
 # `robust` holds the robust versions of both, from the estimating equations that
-# `equations(coefficients)` gives for the problem's own designs.
+# `equations(coefficients)` gives for the problem's own designs. A balanced problem brings its own
+# equations, and also returns their `bread`.
 natural_estimates <- function(problem, optimum, equations) {
   parameters <- problem$parameters
   rho <- optimum$objective$scale$rho
@@ -43,11 +44,23 @@ natural_estimates <- function(problem, optimum, equations) {
     )
   }
   # The residuals say nothing about a flat direction, which keeps its observed variance.
-  robust <- robust_covariance(problem, equations(at$coefficients), finite)
+  sandwich <- if (is.null(optimum$influence)) {
+    list(equations = equations(at$coefficients), bread = finite, working = finite)
+  } else {
+    balanced_sandwich(problem, at$coefficients, lapply(optimum$influence, function(x) {
+      if (length(undetermined)) {
+        x[free, ] <- inverse$finite %*% na_as(optimum$information[free, free], 0) %*% x[free, ]
+      }
+      transform(x)
+    }))
+  }
+  robust <- robust_covariance(problem, sandwich$equations, sandwich$bread, sandwich$working)
+  dimnames(robust) <- dimnames(observed)
   names(coefficients) <- names(status) <- parameters$name
   c(covariances(observed, finite), list(
     robust = covariances(robust + (observed - finite), robust), coefficients = coefficients,
     status = status, undetermined = undetermined, singular = singular,
+    bread = if (!is.null(optimum$influence)) sandwich$bread,
     loglik = optimum$value + optimum$penalty, converged = optimum$converged && !singular
   ))
 }

@@ -20,18 +20,20 @@ claims_of_one_policy <- 3
 outlier_chance <- 0.05
 
 # `problem` has the `designs`, `parameters` and `control`, and `equations` are as
-# R/likelihood-equations.R describes. `bread` is the inverse of minus their Jacobian, and `working`
-# the covariance if every dispersion were 1, which for a likelihood is the bread. Like the result,
-# both have a row and a column for every parameter, which are zero if it is not estimated.
+# R/likelihood-equations.R describes. `bread` is the inverse of minus their Jacobian, with a column
+# for each equation. `working` is the covariance that the model implies, which for a likelihood
+# is the bread. Like the result, both have a row for every parameter, of zeros if it is not
+# estimated.
 robust_covariance <- function(problem, equations, bread, working = bread) {
   estimated <- diag(working) > 0
-  meat <- equations_meat(problem, equations, estimated)
+  used <- colSums(bread != 0) > 0
+  meat <- equations_meat(problem, equations, used)
   pooling <- equations_pooling(problem, equations, diag(working), diag(meat))
   # In units of the standard errors, the matrices are well scaled whatever the covariates' units.
   size <- sqrt(diag(working)[estimated])
   kept <- function(x) x[estimated, estimated, drop = FALSE]
   around <- function(outer, inner) outer %*% tcrossprod(inner, outer)
-  sandwich <- around(kept(bread) / size, kept(meat))
+  sandwich <- around(bread[estimated, used, drop = FALSE] / size, meat[used, used, drop = FALSE])
   pooled <- around(kept(pooling$scale) / size, kept(working))
   scarcity <- pooled %*% (kept(pooling$scarcity) * outer(size, size))
   robust <- 0 * working
@@ -43,37 +45,54 @@ robust_covariance <- function(problem, equations, bread, working = bread) {
   robust
 }
 
-# The sum over the policies of the outer products of their terms, for the parameters `estimated`.
-equations_meat <- function(problem, equations, estimated) {
-  at <- problem$parameters$at
+# The sum over the policies of the outer products of their terms, for the equations that are `used`.
+equations_meat <- function(problem, equations, used) {
   threads <- problem$control$threads
-  others <- at$others[estimated[at$others]]
+  sets <- equation_sets(problem, used)
+  others <- sets$others
   own <- equations$terms[, equations$columns[others], drop = FALSE]
-  meat <- matrix(0, length(estimated), length(estimated))
+  meat <- matrix(0, length(used), length(used))
   meat[others, others] <- crossprod(own, equations$weight * own)
-  parts <- Filter(function(part) any(estimated[at[[part]]]), names(problem$designs))
-  for (part in parts) {
+  for (i in seq_along(sets$regressions)) {
+    at <- sets$regressions[[i]]$at
+    part <- sets$regressions[[i]]$part
     design <- problem$designs[[part]]
     rows <- equations$rows[[part]]
-    weighted <- equations$weight * predictor_terms(equations, at[[part]])
+    by_row <- function(x) core_group_sums(x, rows, design$rows)
+    weighted <- equations$weight * predictor_terms(equations, at)
     for (j in seq_along(others)) {
-      by_row <- core_group_sums(weighted * own[, j], rows, design$rows)
-      meat[at[[part]], others[j]] <- meat[others[j], at[[part]]] <- core_design_sums(design, by_row)
+      meat[at, others[j]] <- core_design_sums(design, by_row(weighted * own[, j]))
+      meat[others[j], at] <- meat[at, others[j]]
     }
-    for (other in parts[seq_len(match(part, parts))]) {
-      products <- weighted * predictor_terms(equations, at[[other]])
-      cross <- if (other == part) {
-        core_design_cross(design, core_group_sums(products, rows, design$rows), threads)
+    for (other in sets$regressions[seq_len(i)]) {
+      products <- weighted * predictor_terms(equations, other$at)
+      cross <- if (other$part == part) {
+        core_design_cross(design, by_row(products), threads)
       } else {
-        core_rows_cross(
-          design, rows, problem$designs[[other]], equations$rows[[other]], products, threads
-        )
+        right <- problem$designs[[other$part]]
+        core_rows_cross(design, rows, right, equations$rows[[other$part]], products, threads)
       }
-      meat[at[[part]], at[[other]]] <- cross
-      meat[at[[other]], at[[part]]] <- t(cross)
+      meat[at, other$at] <- cross
+      meat[other$at, at] <- t(cross)
     }
   }
   meat
+}
+
+# The equations that are `used`: the `regressions`, each with its `part` and the positions `at`
+# which its equations are, and the positions of the `others`.
+equation_sets <- function(problem, used) {
+  at <- problem$parameters$at
+  size <- length(problem$parameters$position)
+  starts <- size * (seq_len(length(used) / size) - 1L)
+  regressions <- unlist(recursive = FALSE, lapply(starts, function(start) {
+    lapply(names(problem$designs), function(part) list(part = part, at = start + at[[part]]))
+  }))
+  others <- c(outer(at$others, starts, `+`))
+  list(
+    regressions = Filter(function(set) any(used[set$at]), regressions),
+    others = others[used[others]]
+  )
 }
 
 predictor_terms <- function(equations, positions) {
@@ -96,7 +115,7 @@ equations_pooling <- function(problem, equations, variances, squares) {
     scarcity[positions, positions] <- pooled$scarcity
     # A family's own parameters share the dispersion of its regression.
     family <- switch(part, freq = at$count, sev = at$amount)
-    scale[cbind(family, family)] <- sqrt(pooled$dispersion)
+    scale[cbind(family, family)] <- pooled$overall
   }
   for (j in at$others[variances[at$others] > 0 & squares[at$others] > 0]) {
     # This is the number of policies if their terms are all of one size, and fewer otherwise.
@@ -106,7 +125,7 @@ equations_pooling <- function(problem, equations, variances, squares) {
   list(scale = scale, scarcity = scarcity)
 }
 
-# The same for the `free` coefficients of one part, with its overall `dispersion`.
+# The same for the `free` coefficients of one part, with the `overall` scale of its errors.
 part_pooling <- function(problem, equations, part, free) {
   design <- problem$designs[[part]]
   threads <- problem$control$threads
@@ -136,18 +155,21 @@ part_pooling <- function(problem, equations, part, free) {
   policies <- sum(if (part == "sev") weight else equations$weight)
   total <- total * (1 - min(sum(free) / policies, 0.5))
   dispersion <- sum(equations$weight * squares) / total
-  if (!isTRUE(dispersion > 0 && dispersion < Inf)) dispersion <- 1
+  given <- equations$dispersions[[part]] %||% c(working = 1, light = 1)
+  if (!isTRUE(dispersion > 0 && dispersion < Inf)) dispersion <- given[["working"]]
   own <- dispersion
-  if (dispersion > 1 && outlier_chance * max(rarity) > 1) {
+  # Without a heavy tail there is nothing to cap, so it stops at a light tail's dispersion.
+  light <- given[["light"]]
+  if (dispersion > light && outlier_chance * max(rarity) > 1) {
     outliers <- outlier_chance * rarity - 1
-    own <- pmax(dispersion - capped_off(squares, equations$weight, outliers) / total, 1)
+    own <- pmax(dispersion - capped_off(squares, equations$weight, outliers) / total, light)
   }
   # The log of a mean of n claims varies by about 1 + 1 / (2 n) times its large-sample variance.
   own <- own * (1 + leverage / 2)
   scale <- sqrt(dispersion) * diag(sum(free)) +
     inverse[free, free] %*% cross(information * (sqrt(own) - sqrt(dispersion)))
   list(
-    dispersion = dispersion, scale = scale,
+    overall = sqrt(dispersion / given[["working"]]), scale = scale / sqrt(given[["working"]]),
     scarcity = centred_cross(design, information * leverage / own, information, threads)[free, free]
   )
 }

@@ -20,6 +20,12 @@
 #' Families, links or structures that are not nested are refused: rank those with [crm_compare()].
 #' As for [glm()], it is up to you that the formulas are nested.
 #'
+#' @section Balanced fits:
+#' The regressions of a balanced fit do not maximise the likelihood, so their terms get Wald tests,
+#' in a column `Wald`. For two such fits, the smaller must only leave out or fix coefficients of the
+#' larger. Balanced fits with the same regressions, which differ in a family or the copula, get the
+#' scaled likelihood-ratio test. One table holds only one kind of test.
+#'
 #' @inheritParams vcov.crm_model
 #' @param object,... Fits from [copulaCRM()].
 #' @param test A string, `"Chisq"` or `"LRT"`. Both mean the likelihood-ratio test.
@@ -55,6 +61,7 @@ test_row <- function(fit, errors, positions, null, df = length(positions), edges
 
 anova_terms <- function(fit, type, cluster) {
   problem <- fit_as_problem(fit)
+  wald <- is_balanced(fit$spec)
   errors <- test_errors(fit, type, cluster)
   rows <- list()
   for (part in spec_parts(fit$spec)) {
@@ -64,8 +71,11 @@ anova_terms <- function(fit, type, cluster) {
     for (label in stats::drop.scope(terms)) {
       dropped <- at[assign == match(label, labels(terms)) & fit$status[at] == "free"]
       if (length(dropped) == 0L) next
-      null <- fit_nested(problem, dropped)$value
-      row <- test_row(fit, errors, dropped, null)
+      row <- if (wald) {
+        wald_row(fit, errors, dropped)
+      } else {
+        test_row(fit, errors, dropped, fit_nested(problem, dropped)$value)
+      }
       rows[[paste0(part_titles[[part]], ": ", label)]] <- row[names(row) != "Edges"]
     }
   }
@@ -75,9 +85,19 @@ anova_terms <- function(fit, type, cluster) {
   new_anova(
     as.data.frame(do.call(rbind, rows), optional = TRUE),
     c(
-      "Likelihood-ratio tests, dropping each term in turn",
-      paste0(c(describe_test_errors(errors$type), describe_spec(fit$spec)), "\n")
+      anova_title(wald, errors$type, ", dropping each term in turn"),
+      paste0(describe_spec(fit$spec), "\n")
     )
+  )
+}
+
+anova_title <- function(wald, type, manner = NULL) {
+  if (!wald) {
+    return(c(paste0("Likelihood-ratio tests", manner), paste0(describe_test_errors(type), "\n")))
+  }
+  c(
+    paste0("Wald tests", manner), "A balanced fit's regressions have no likelihood-ratio test",
+    paste0("Standard errors: ", error_labels[[type]], "\n")
   )
 }
 
@@ -86,17 +106,21 @@ anova_fits <- function(fits, type, cluster) {
   types <- vapply(fits, check_vcov_type, "", type, cluster)
   type <- if ("observed" %in% types) "observed" else types[1L]
   sizes <- vapply(fits, function(fit) attr(stats::logLik(fit), "df"), 0)
-  tests <- lapply(seq_along(fits)[-1L], function(i) {
-    pair <- fits[c(i - 1L, i)[order(sizes[c(i - 1L, i)])]]
-    df <- abs(sizes[i] - sizes[i - 1L])
-    check_nested(pair[[1L]], pair[[2L]], df)
+  pairs <- lapply(seq_along(fits)[-1L], function(i) fits[c(i - 1L, i)[order(sizes[c(i - 1L, i)])]])
+  wald <- any(vapply(pairs, function(pair) {
+    is_balanced(pair[[2L]]$spec) && regressions_differ(pair[[1L]], pair[[2L]])
+  }, NA))
+  tests <- Map(function(pair, df) {
     small <- pair[[1L]]
     large <- pair[[2L]]
-    test_row(
-      large, test_errors(large, type, cluster), added_positions(small, large), small$loglik, df,
-      min(count_edges(small, large), df)
-    )
-  })
+    check_nested(small, large, df)
+    errors <- test_errors(large, type, cluster)
+    if (wald) {
+      return(nested_wald_row(small, large, errors, df))
+    }
+    edges <- min(count_edges(small, large), df)
+    test_row(large, errors, added_positions(small, large), small$loglik, df, edges)
+  }, pairs, abs(diff(sizes)))
   table <- cbind(
     Parameters = sizes, logLik = vapply(fits, `[[`, 0, "loglik"), do.call(rbind, c(list(NA), tests))
   )
@@ -106,10 +130,7 @@ anova_fits <- function(fits, type, cluster) {
   }, "")
   new_anova(
     as.data.frame(table, optional = TRUE, row.names = seq_along(fits)),
-    c(
-      "Likelihood-ratio tests", paste0(describe_test_errors(type), "\n"),
-      paste0("Model ", seq_along(fits), ": ", models), ""
-    )
+    c(anova_title(wald, type), paste0("Model ", seq_along(fits), ": ", models), "")
   )
 }
 
@@ -144,6 +165,7 @@ check_nested <- function(small, large, df) {
   shared <- intersect(names(small$spec$link), names(large$spec$link))
   differing <- c(
     "data" = !same_claims(small, large),
+    "estimators" = is_balanced(small$spec) != is_balanced(large$spec),
     "count families" = !within("freq_family"),
     "amount families" = !within("sev_family"),
     "treatment of zero counts" = !zeros_nested(small, large),

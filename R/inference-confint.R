@@ -14,6 +14,9 @@
 #' right. Under the types `"sandwich"` and `"cluster"`, or for a lean fit, it gets `NA`. So does a
 #' coefficient that is fixed, aliased or unidentified.
 #'
+#' The regressions of a balanced fit do not maximise the likelihood, so they have no profile. They
+#' get Wald intervals under either method, with a message.
+#'
 #' @inheritParams vcov.crm_model
 #' @param parm A character or integer vector: the coefficients, by default all.
 #' @param level A number between 0 and 1: the confidence level.
@@ -38,6 +41,7 @@ confint.crm_model <- function(object, parm = NULL, level = 0.95, method = "wald"
   has_limits <- errors$type %in% c("robust", "observed") && !is.null(object[["portfolio"]])
   profiled <- c(if (method == "profile") "free", if (has_limits) "limit")
   profiled <- parm[object$status[parm] %in% profiled]
+  if (is_balanced(object$spec)) profiled <- without_regressions(profiled, object)
   problem <- if (length(profiled) || method == "profile") fit_as_problem(object)
   for (j in profiled) {
     scaled <- quantile * sqrt(variance_inflations(errors, j))
@@ -45,6 +49,17 @@ confint.crm_model <- function(object, parm = NULL, level = 0.95, method = "wald"
   }
   colnames(ends) <- interval_labels(level)
   ends[parm, , drop = FALSE]
+}
+
+without_regressions <- function(positions, fit) {
+  kept <- setdiff(positions, model_parameters(fit)$at$regression)
+  if (!all(positions %in% kept)) {
+    inform_crm(
+      "wald_intervals", "The regressions of a balanced fit have no profile likelihood.",
+      "Their coefficients get Wald intervals."
+    )
+  }
+  kept
 }
 
 interval_labels <- function(level) {

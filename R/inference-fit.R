@@ -25,7 +25,7 @@ fit_problem <- function(problem, call = quote(copulaCRM())) {
     class = "copulaCRM", vcov = estimates$vcov, finite_vcov = estimates$finite_vcov,
     robust = estimates$robust, status = estimates$status, loglik = estimates$loglik,
     converged = estimates$converged, evaluations = optimum$evaluations, control = control,
-    max_count = problem$claims,
+    max_count = problem$claims, bread = if (!control$lean) estimates$bread,
     totals = problem_totals(problem), dropped = portfolio$dropped, na.action = portfolio$na_action,
     largest_claim = max(portfolio$amounts, 0, na.rm = TRUE),
     portfolio = if (!control$lean) portfolio, mixtures = problem$mixtures,

@@ -26,6 +26,11 @@
 #' A lean fit has the first two types. If it was saved in format 1 it has only `"observed"`, which
 #' is then the default, with a message.
 #'
+#' @section Balanced fits:
+#' The regressions of a balanced fit solve the equations of two GLMs, and its other coefficients
+#' depend on them. The types `"robust"`, `"sandwich"` and `"cluster"` take all these equations
+#' together. Such a fit does not maximise the likelihood, so `"observed"` is refused.
+#'
 #' @param object A fit from [copulaCRM()].
 #' @param type A string: the type of standard error, `"robust"`, `"observed"`, `"sandwich"` or
 #'   `"cluster"`, as [vcov.crm_model()] describes. `NULL` takes the first, or the last if `cluster`
@@ -51,17 +56,20 @@ vcov.crm_model <- function(object, type = NULL, cluster = NULL, ...) {
   if (type %in% c("robust", "observed")) {
     return(fit_covariances(object, type)$vcov)
   }
-  covariance <- object$vcov
   weights <- fit_data(object)$weights %||% 1
-  free <- !is.na(diag(covariance))
-  form <- conditioned_covariance(covariance)
-  scores <- in_basis(policy_scores(object), form, free)
-  if (type == "sandwich") {
-    meat <- crossprod(scores * sqrt(weights))
-  } else {
-    sums <- rowsum(scores * weights, policy_clusters(object, cluster), reorder = FALSE)
-    meat <- crossprod(sums) * nrow(sums) / (nrow(sums) - 1)
+  sum_of_squares <- function(terms) {
+    if (type == "sandwich") {
+      return(crossprod(terms * sqrt(weights)))
+    }
+    sums <- rowsum(terms * weights, policy_clusters(object, cluster), reorder = FALSE)
+    crossprod(sums) * nrow(sums) / (nrow(sums) - 1)
   }
+  if (is_balanced(object$spec)) {
+    return(balanced_vcov(object, sum_of_squares))
+  }
+  free <- !is.na(diag(object$vcov))
+  form <- conditioned_covariance(object$vcov)
+  meat <- sum_of_squares(in_basis(policy_scores(object), form, free))
   bread <- form$covariance[free, free]
   replace_covariance(form, free, bread %*% meat %*% bread)
 }
@@ -78,6 +86,9 @@ check_vcov_type <- function(fit, type, cluster = NULL) {
 # The derivatives of each policy's unweighted log-likelihood in the coefficients that have a
 # standard error. On the boundary, one correlation's includes the pull of the other.
 policy_scores <- function(fit) {
+  if (is_balanced(fit$spec)) {
+    return(balanced_scores(fit))
+  }
   portfolio <- fit_data(fit)
   terms <- policy_terms(fit, portfolio, slopes = TRUE)
   parameters <- model_parameters(fit)

@@ -7,7 +7,8 @@
 #' lmtest always refers to the plain chi-squared distribution. That is wrong where the smaller model
 #' lies on a boundary, as independence, the Poisson and the Gaussian copula do: use
 #' [anova.copulaCRM()] or [crm_test_dependence()] for those. `waldtest()` refuses fits with
-#' different families, links or copulas.
+#' different families, links or copulas. `lrtest()` takes the families to be right, which
+#' [anova.copulaCRM()] does not, and refuses balanced fits.
 #'
 #' @param object A fit from [copulaCRM()].
 #' @param ... Further fits, or changes to the one before: a formula for [update.copulaCRM()], or the
@@ -30,6 +31,12 @@ NULL
 #' @exportS3Method lmtest::lrtest
 lrtest.copulaCRM <- function(object, ..., name = NULL) { # nolint: object_name_linter.
   fits <- tested_fits(list(object, ...), parent.frame())
+  if (any(vapply(fits, function(fit) is_balanced(fit$spec), NA))) {
+    stop_crm(
+      "bad_argument", "A balanced fit does not maximise the likelihood, as this test needs.",
+      "Use {.fn anova} or {.fn lmtest::waldtest}."
+    )
+  }
   do.call(lmtest::lrtest.default, c(fits, list(name = name %||% fit_heading)))
 }
 

@@ -13,6 +13,10 @@
 #' each policy's score times its weight, which is what a cluster sums. To `sandwich::meat()`, which
 #' squares each row, it gives the score times the root of the weight.
 #'
+#' A balanced fit has an asymmetric bread, which sandwich does not allow for. So its `bread()` is
+#' the robust covariance, and its `estfun()` is each policy's influence on the estimates, multiplied
+#' by the inverse of that.
+#'
 #' @param x A fit from [copulaCRM()] that is not lean.
 #' @param ... Ignored.
 #' @return `estfun()` returns a matrix with a row for each policy and a column for each coefficient
@@ -38,7 +42,7 @@ estfun.copulaCRM <- function(x, ...) { # nolint: object_name_linter.
 #' @rdname copulaCRM-sandwich
 #' @exportS3Method sandwich::bread
 bread.copulaCRM <- function(x, ...) { # nolint: object_name_linter.
-  covariance <- stats::vcov(x, type = "observed")
+  covariance <- stats::vcov(x, type = if (is_balanced(x$spec)) "robust" else "observed")
   free <- !is.na(diag(covariance))
   covariance[free, free, drop = FALSE] * length(fit_data(x)$count)
 }

@@ -5,26 +5,25 @@
 #   rows     by part, its row in that part's design
 #   terms    a matrix with a row for each observation: one policy's term of each equation. The term
 #            of a regression coefficient is that of its linear predictor times its design column.
-# `columns` says which column of `terms` serves each parameter. `information` has, by part and
-# design row, minus the derivative of the summed terms in their own linear predictor.
+# `columns` says which column of `terms` serves each equation. There is one for each parameter, and
+# there may be further sets of as many. `information` has, by part and design row, minus the
+# derivative of the first set's summed terms in their own linear predictor. `dispersions` may give, by
+# part, the one that the `working` covariance assumes and the one that a `light` tail would have, if
+# these are not 1.
 
 # The likelihood's equations, whose terms are the scores. `coefficients` are those of the designs of
-# `data`, which may be centred.
-likelihood_equations <- function(data, spec, coefficients, threads) {
+# `data`, which may be centred. Only the parts `informed` get their information.
+#
+# The observations are the cells, less their policies that are in a block of claims, and then those
+# of each such block. A policy's term is the sum of its cell's and its block's.
+likelihood_equations <- function(data, spec, coefficients, threads,
+                                 informed = names(data$designs)) {
   parameters <- data_parameters(data, spec)
   point <- core_point(spec, coefficients, parameters)
-  block_equations(data, parameters, coefficients, function(data, block) {
-    matrix(core_block_terms(data, block, point, TRUE, threads), length(block$weight))
-  })
-}
-
-# The equations whose terms in each block of `data` are `terms_of(data, block)`, laid out as
-# term_columns() says. A policy's term is the sum of its cell's and that of its block of claims.
-block_equations <- function(data, parameters, coefficients, terms_of) {
+  terms_of <- function(data, block) block_terms(data, block, point, threads)
   columns <- term_columns(parameters)
   terms <- lapply(data$blocks, terms_of, data = data)
-  parts <- stats::setNames(nm = names(data$designs))
-  information <- lapply(parts, function(part) {
+  information <- lapply(stats::setNames(nm = informed), function(part) {
     at <- parameters$at[[part]]
     if (length(at)) {
       predictor_information(data, part, coefficients[at], columns[at[1L]], terms, terms_of)
@@ -35,9 +34,8 @@ block_equations <- function(data, parameters, coefficients, terms_of) {
   cell <- of_claims(function(block) block$cell + 1L)
   weight <- of_claims(function(block) block$weight)
   amounts <- of_claims(function(block) diff(block$start) + block$capped)
-  # What is left of each cell are the policies that have only a count to show.
   left <- pmax(cells$weight - core_group_sums(weight, cell, length(cells$weight)), 0)
-  rows <- lapply(parts, function(part) c(seq_along(left), cell))
+  rows <- lapply(data$designs, function(design) c(seq_along(left), cell))
   rows$sev <- c(rep(1L, length(left)), of_claims(function(block) block$amount_row + 1L))
   claims_terms <- do.call(rbind, terms[-1L]) + terms[[1L]][cell, , drop = FALSE]
   list(
@@ -45,6 +43,23 @@ block_equations <- function(data, parameters, coefficients, terms_of) {
     amounts = c(numeric(length(left)), amounts), rows = rows,
     terms = rbind(terms[[1L]], claims_terms), columns = columns, information = information
   )
+}
+
+block_terms <- function(data, block, point, threads) {
+  terms <- core_block_terms(data, block, point, TRUE, threads)
+  dim(terms) <- c(length(block$weight), length(terms) / length(block$weight))
+  terms
+}
+
+# For each policy, which of those observations it belongs to.
+observation_index <- function(data) {
+  index <- data$cells$index
+  before <- length(data$cells$weight)
+  for (block in data$blocks[-1L]) {
+    index[block$policies] <- before + block$index
+    before <- before + length(block$weight)
+  }
+  index
 }
 
 # By differences of the terms in `column`, which are `terms` before the predictor is moved.

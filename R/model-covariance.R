@@ -1,5 +1,6 @@
 # Which covariance of a fit's estimates to use. A fit holds that of the observed information as
 # `vcov` and `finite_vcov` (see natural_estimates()), and the robust ones as the list `robust`.
+# For a balanced fit the first is no covariance, but only the curvature that scales its tests.
 
 # Each type of standard error, as the output names it.
 error_labels <- c(
@@ -11,6 +12,12 @@ error_labels <- c(
 check_error_type <- function(fit, type, types = c("robust", "observed"), arg = "type") {
   available <- !is.null(fit[["robust"]]) || can_compute_robust(fit)
   if (!is.null(type)) check_choice(type, types, arg)
+  if (identical(type, "observed") && is_balanced(fit[["spec"]])) {
+    stop_crm(
+      "bad_argument", "A balanced fit has no standard errors from the observed information.",
+      "Its regressions do not maximise the likelihood. Use the default, which is {.val robust}."
+    )
+  }
   if (available || !(type %||% "robust") == "robust") {
     return(type %||% "robust")
   }

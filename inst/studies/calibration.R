@@ -2,6 +2,7 @@
 #   Rscript inst/studies/calibration.R [folder for the tables] [replications] [study]
 # The study "observed" tries the paper's inference on right models, and writes calibration.csv.
 # "robust" tries the default one on wrong margins too, and writes calibration-robust.csv.
+# "balanced" tries the balanced fit's intervals, and writes calibration-balanced.csv.
 # Without a name, all are run.
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
@@ -88,7 +89,7 @@ poisson_counts <- function(mean, wide) rpois(length(mean), mean)
 negbin_counts <- function(mean, wide) rnbinom(length(mean), size = 0.5, mu = mean)
 true_margins <- list(
   "Poisson, gamma (right)" = list(
-    counts = poisson_counts, amounts = function(n, wide) rgamma(n, 0.7, 0.7)
+    counts = poisson_counts, amounts = function(n, wide) rgamma(n, 0.7, 0.7), right = TRUE
   ),
   "Poisson, lognormal" = list(
     counts = poisson_counts, amounts = function(n, wide) rlnorm(n, -1.5^2 / 2, 1.5)
@@ -150,6 +151,30 @@ robust_experiment <- function(seed, truth) {
   )
 }
 
+# Whether each interval of a balanced fit holds the truth. Amounts have the mean 1,000. With a cap
+# at 4,000, about their 96% point, a wrong family cannot know the mean beyond it, so the intercept of
+# the amounts and the premium have a true value to cover only under the right one.
+balanced_experiment <- function(seed, truth) {
+  portfolio <- draw_null_portfolio(truth, seed)
+  covered <- function(cap) {
+    portfolio$sev <- lapply(portfolio$sev, pmin, cap)
+    fit <- do.call(copulaCRM, c(
+      list(freq ~ wide + few, sev ~ wide + ten, portfolio, estimator = "balanced"),
+      list(copula = c(truth$copula, "gaussian")[1L]), if (cap < Inf) list(censored_at = cap)
+    ))
+    premium <- predict(fit, data.frame(wide = 0, few = 0, ten = 0), se.fit = TRUE)
+    ends <- confint(fit, c("freq_wide", "freq_few", "sev_wide", "sev_ten"))
+    result <- c(covers(ends, 0), abs(premium$fit - 500) < qnorm(0.975) * premium$se.fit)
+    names(result) <- c(
+      "counts, a large level", "counts, ten claims", "amounts, a large level",
+      "amounts, ten claims", "premium"
+    )
+    result[c(1:4, if (cap == Inf || isTRUE(truth$right)) 5L)]
+  }
+  # Where the levels differ in their spread, so do their capped means, and no zero is true.
+  c(uncapped = covered(Inf), capped = if (is.null(truth$copula)) covered(4000))
+}
+
 measure <- function(experiment, number, kind, band) {
   seeds <- 1e6 * number + seq_len(arguments$replications)
   results <- on_plan(as.list(seeds), function(seed) suppressWarnings(experiment(seed)))
@@ -160,10 +185,10 @@ measure <- function(experiment, number, kind, band) {
   )
 }
 
-# A table with the margins of each row, of `experiment(seed, truth)`.
-by_margins <- function(experiment, first_number, kind, band) {
+# A table with the margins of each row, of `trial(seed, truth)`.
+by_margins <- function(trial, first_number, kind, band) {
   do.call(rbind, unname(Map(function(truth, name, number) {
-    cbind(margins = name, measure(function(seed) experiment(seed, truth), number, kind, band))
+    cbind(margins = name, measure(function(seed) trial(seed, truth), number, kind, band))
   }, true_margins, names(true_margins), first_number + seq_along(true_margins))))
 }
 
@@ -174,7 +199,8 @@ studies <- list(
       list(measure(coverage_experiment, 9, "coverage", c(93, 97)))
     ))
   },
-  robust = function() by_margins(robust_experiment, 10, "size", c(3, 8))
+  robust = function() by_margins(robust_experiment, 10, "size", c(3, 8)),
+  balanced = function() by_margins(balanced_experiment, 20, "coverage", c(93, 97))
 )
 
 chosen <- commandArgs(trailingOnly = TRUE)[-(1:2)]
