@@ -57,8 +57,8 @@ core_block_sum <- function(data, block, point, threads) {
     .Call(`_copulaCRM_core_block_sum`, data, block, point, threads)
 }
 
-core_block_terms <- function(data, block, point, slopes, threads) {
-    .Call(`_copulaCRM_core_block_terms`, data, block, point, slopes, threads)
+core_block_terms <- function(data, block, point, places, threads) {
+    .Call(`_copulaCRM_core_block_terms`, data, block, point, places, threads)
 }
 
 core_block_hessian <- function(data, block, point, step, central, threads) {

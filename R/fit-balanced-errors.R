@@ -14,8 +14,9 @@ balanced_sandwich <- function(problem, coefficients, influence) {
   for (part in names(problem$balances)) {
     at <- problem$parameters$at[[part]]
     if (!any(solved[at])) next
-    residuals <- predictor_terms(equations, at)
-    dispersion <- sum(equations$weight * residuals^2) / sum(equations$information[[part]])
+    residuals <- equation_terms(equations, at)
+    dispersion <- sum(cut_to(equations$weight, residuals) * residuals^2) /
+      sum(equations$information[[part]])
     if (!isTRUE(dispersion > 0)) dispersion <- 1
     pooled[at, at] <- dispersion * core_design_cross(
       problem$designs[[part]], equations$information[[part]], problem$control$threads
@@ -58,21 +59,17 @@ balanced_equations <- function(problem, coefficients) {
   # One policy of each observation. A cell that has none left has no weight, and takes any.
   policy <- rep(1L, length(equations$weight))
   policy[observation_index(data)] <- seq_along(data$cells$index)
-  balances <- Filter(function(block) length(at[[block$part]]) > 0L, problem$balances)
-  residuals <- vector("list", length(balances))
-  for (i in seq_along(balances)) {
-    block <- balances[[i]]
-    positions <- at[[block$part]]
-    terms <- block_terms(data, block, point, threads)
-    residuals[[i]] <- policy_residuals(block, terms[, 1L], policy)
-    equations$columns[positions] <- ncol(equations$terms) + i
-    rows <- block[[if (block$part == "sev") "amount_row" else "cell"]]
-    equations$information[[block$part]] <- core_group_sums(
-      -block$weight * terms[, scores[positions[1L]]],
-      if (is.null(rows)) seq_along(block$weight) else rows + 1L, data$designs[[block$part]]$rows
-    )
+  for (block in problem$balances) {
+    part <- block$part
+    positions <- at[[part]]
+    if (length(positions) == 0L) next
+    terms <- core_block_terms(data, block, point, c(1L, scores[positions[1L]]), threads)
+    residuals <- policy_residuals(block, terms[[1L]], cut_to(policy, equations$rows[[part]]))
+    equations$terms <- c(equations$terms, list(residuals))
+    equations$columns[positions] <- length(equations$terms)
+    equations$information[[part]] <-
+      sums_by_row(-block$weight * terms[[2L]], block, part, data$designs[[part]])
   }
-  equations$terms <- do.call(cbind, c(list(equations$terms), residuals))
   equations
 }
 

@@ -45,60 +45,6 @@ robust_covariance <- function(problem, equations, bread, working = bread) {
   robust
 }
 
-# The sum over the policies of the outer products of their terms, for the equations that are `used`.
-equations_meat <- function(problem, equations, used) {
-  threads <- problem$control$threads
-  sets <- equation_sets(problem, used)
-  others <- sets$others
-  own <- equations$terms[, equations$columns[others], drop = FALSE]
-  meat <- matrix(0, length(used), length(used))
-  meat[others, others] <- crossprod(own, equations$weight * own)
-  for (i in seq_along(sets$regressions)) {
-    at <- sets$regressions[[i]]$at
-    part <- sets$regressions[[i]]$part
-    design <- problem$designs[[part]]
-    rows <- equations$rows[[part]]
-    by_row <- function(x) core_group_sums(x, rows, design$rows)
-    weighted <- equations$weight * predictor_terms(equations, at)
-    for (j in seq_along(others)) {
-      meat[at, others[j]] <- core_design_sums(design, by_row(weighted * own[, j]))
-      meat[others[j], at] <- meat[at, others[j]]
-    }
-    for (other in sets$regressions[seq_len(i)]) {
-      products <- weighted * predictor_terms(equations, other$at)
-      cross <- if (other$part == part) {
-        core_design_cross(design, by_row(products), threads)
-      } else {
-        right <- problem$designs[[other$part]]
-        core_rows_cross(design, rows, right, equations$rows[[other$part]], products, threads)
-      }
-      meat[at, other$at] <- cross
-      meat[other$at, at] <- t(cross)
-    }
-  }
-  meat
-}
-
-# The equations that are `used`: the `regressions`, each with its `part` and the positions `at`
-# which its equations are, and the positions of the `others`.
-equation_sets <- function(problem, used) {
-  at <- problem$parameters$at
-  size <- length(problem$parameters$position)
-  starts <- size * (seq_len(length(used) / size) - 1L)
-  regressions <- unlist(recursive = FALSE, lapply(starts, function(start) {
-    lapply(names(problem$designs), function(part) list(part = part, at = start + at[[part]]))
-  }))
-  others <- c(outer(at$others, starts, `+`))
-  list(
-    regressions = Filter(function(set) any(used[set$at]), regressions),
-    others = others[used[others]]
-  )
-}
-
-predictor_terms <- function(equations, positions) {
-  equations$terms[, equations$columns[positions[1L]]]
-}
-
 # `scale` turns the working covariance into the pooled one, from both sides. `scarcity` is, in each
 # direction, the pooled information over the number of claims that carry it. `variances` are the
 # working ones, and `squares` the sums of the squared terms.
@@ -119,7 +65,8 @@ equations_pooling <- function(problem, equations, variances, squares) {
   }
   for (j in at$others[variances[at$others] > 0 & squares[at$others] > 0]) {
     # This is the number of policies if their terms are all of one size, and fewer otherwise.
-    carriers <- sum(equations$weight * abs(predictor_terms(equations, j)))^2 / squares[j]
+    terms <- equation_terms(equations, j)
+    carriers <- sum(cut_to(equations$weight, terms) * abs(terms))^2 / squares[j]
     scarcity[j, j] <- 1 / (carriers * variances[j] * scale[j, j]^2)
   }
   list(scale = scale, scarcity = scarcity)
@@ -150,11 +97,12 @@ part_pooling <- function(problem, equations, part, free) {
   # One over the number of claims that the predictor rests on.
   leverage <- pmin(rarity * together / sum(weight * claims), 1)
 
-  squares <- predictor_terms(equations, problem$parameters$at[[part]])^2
+  squares <- equation_terms(equations, problem$parameters$at[[part]])^2
+  weights <- cut_to(equations$weight, squares)
   # Fitted residuals are too small by the degrees of freedom, of which at most half are counted.
-  policies <- sum(if (part == "sev") weight else equations$weight)
+  policies <- sum(if (part == "sev") weight else weights)
   total <- total * (1 - min(sum(free) / policies, 0.5))
-  dispersion <- sum(equations$weight * squares) / total
+  dispersion <- sum(weights * squares) / total
   given <- equations$dispersions[[part]] %||% c(working = 1, light = 1)
   if (!isTRUE(dispersion > 0 && dispersion < Inf)) dispersion <- given[["working"]]
   own <- dispersion
@@ -162,7 +110,8 @@ part_pooling <- function(problem, equations, part, free) {
   light <- given[["light"]]
   if (dispersion > light && outlier_chance * max(rarity) > 1) {
     outliers <- outlier_chance * rarity - 1
-    own <- pmax(dispersion - capped_off(squares, equations$weight, outliers) / total, light)
+    mean <- dispersion * total / sum(equations$weight)
+    own <- pmax(dispersion - capped_off(squares, weights, outliers, mean) / total, light)
   }
   # The log of a mean of n claims varies by about 1 + 1 / (2 n) times its large-sample variance.
   own <- own * (1 + leverage / 2)
@@ -175,9 +124,8 @@ part_pooling <- function(problem, equations, part, free) {
 }
 
 # What the weighted sum of `x` loses if its largest values are cut down to the next one, for each
-# `number` of them. Between whole numbers it is interpolated, and no value is cut below the mean.
-capped_off <- function(x, weight, number) {
-  mean <- sum(weight * x) / sum(weight)
+# `number` of them. Between whole numbers it is interpolated, and no value is cut below the `mean`.
+capped_off <- function(x, weight, number, mean) {
   large <- which(x > mean & weight > 0)
   if (length(large) == 0L) {
     return(0)

@@ -8,16 +8,17 @@ policy_influence <- function(fit) {
   problem <- restrict_problem(problem, problem$held)
   equations <- balanced_equations(problem, recentre(problem, na_as(problem$estimates, 0), 1))
   bread <- fit[["bread"]]
-  sets <- equation_sets(problem, colSums(bread != 0) > 0)
-  moves <- tcrossprod(
-    equations$terms[, equations$columns[sets$others], drop = FALSE],
-    bread[, sets$others, drop = FALSE]
-  )
-  for (set in sets$regressions) {
-    design <- replace(problem$designs[[set$part]], "offset", list(NULL))
-    by_row <- apply(bread[, set$at, drop = FALSE], 1L, core_design_predictor, design = design)
-    by_row <- matrix(by_row, design$rows)[equations$rows[[set$part]], , drop = FALSE]
-    moves <- moves + predictor_terms(equations, set$at) * by_row
+  moves <- matrix(0, length(equations$weight), nrow(bread))
+  for (set in equation_sets(problem, colSums(bread != 0) > 0)) {
+    terms <- equation_terms(equations, set$at)
+    own <- seq_along(terms)
+    moves[own, ] <- moves[own, ] + if (is.null(set$part)) {
+      outer(terms, bread[, set$at])
+    } else {
+      design <- replace(problem$designs[[set$part]], "offset", list(NULL))
+      by_row <- apply(bread[, set$at, drop = FALSE], 1L, core_design_predictor, design = design)
+      terms * matrix(by_row, design$rows)[equations$rows[[set$part]], , drop = FALSE]
+    }
   }
   colnames(moves) <- problem$parameters$name
   list(problem = problem, moves = moves[observation_index(problem$data), , drop = FALSE])

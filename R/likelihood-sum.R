@@ -72,11 +72,13 @@ core_point <- function(spec, coefficients, parameters) {
 # hold its derivatives: see term_columns().
 policy_terms <- function(object, portfolio, slopes = FALSE) {
   data <- likelihood_data(portfolio, object$spec)
-  point <- core_point(object$spec, object$coefficients, data_parameters(data, object$spec))
+  parameters <- data_parameters(data, object$spec)
+  point <- core_point(object$spec, object$coefficients, parameters)
+  places <- seq_len(if (slopes) attr(term_columns(parameters), "width") else 1L)
   terms <- NULL
   for (block in data$blocks) {
-    own <- core_block_terms(data, block, point, slopes, default_threads())
-    own <- matrix(own, length(block$weight))[block$index, , drop = FALSE]
+    own <- core_block_terms(data, block, point, places, default_threads())
+    own <- do.call(cbind, own)[block$index, , drop = FALSE]
     if (is.null(terms)) { # The counts, which cover every policy.
       terms <- own
     } else {

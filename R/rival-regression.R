@@ -42,7 +42,8 @@ regression_objective <- function(problem, terms, ...) {
 regression_equations <- function(problem, weight, rows, claims, terms, information) {
   at <- problem$parameters$at
   list(
-    weight = weight, amounts = claims, rows = list(sev = rows), terms = terms,
+    weight = weight, amounts = claims, rows = list(sev = rows),
+    terms = lapply(seq_len(ncol(terms)), function(j) terms[, j]),
     columns = c(rep(1L, length(at$regression)), 1L + seq_along(at$others)),
     information = list(sev = information)
   )

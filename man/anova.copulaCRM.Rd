@@ -45,6 +45,14 @@ other combinations it is an approximation.
 Families, links or structures that are not nested are refused: rank those with \code{\link[=crm_compare]{crm_compare()}}.
 As for \code{\link[=glm]{glm()}}, it is up to you that the formulas are nested.
 }
+\section{Balanced fits}{
+
+The regressions of a balanced fit do not maximise the likelihood, so their terms get Wald tests,
+in a column \code{Wald}. For two such fits, the smaller must only leave out or fix coefficients of the
+larger. Balanced fits with the same regressions, which differ in a family or the copula, get the
+scaled likelihood-ratio test. One table holds only one kind of test.
+}
+
 \examples{
 portfolio <- massachusetts_portfolio(20000, seed = 1) # synthetic
 fit <- copulaCRM(freq ~ class + territory, sev ~ class, data = portfolio)

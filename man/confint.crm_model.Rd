@@ -50,6 +50,9 @@ A coefficient at a limit, such as \code{size = Inf} or \code{rho2 = rho1^2}, has
 a profile interval under either method, which is not scaled and so takes the families to be
 right. Under the types \code{"sandwich"} and \code{"cluster"}, or for a lean fit, it gets \code{NA}. So does a
 coefficient that is fixed, aliased or unidentified.
+
+The regressions of a balanced fit do not maximise the likelihood, so they have no profile. They
+get Wald intervals under either method, with a message.
 }
 \examples{
 fit <- copulaCRM(freq ~ 1, sev ~ 1, data = massachusetts_portfolio(50000, seed = 1))

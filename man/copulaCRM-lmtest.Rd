@@ -36,7 +36,8 @@ coefficients that one of them holds \code{fixed}.
 lmtest always refers to the plain chi-squared distribution. That is wrong where the smaller model
 lies on a boundary, as independence, the Poisson and the Gaussian copula do: use
 \code{\link[=anova.copulaCRM]{anova.copulaCRM()}} or \code{\link[=crm_test_dependence]{crm_test_dependence()}} for those. \code{waldtest()} refuses fits with
-different families, links or copulas.
+different families, links or copulas. \code{lrtest()} takes the families to be right, which
+\code{\link[=anova.copulaCRM]{anova.copulaCRM()}} does not, and refuses balanced fits.
 }
 \examples{
 \dontshow{if (requireNamespace("lmtest", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

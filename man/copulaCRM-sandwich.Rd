@@ -34,6 +34,10 @@ Give \code{cluster} as a vector or data frame with a row for each policy, such a
 Weights count repeated policies, where sandwich takes them for sampling weights. \code{estfun()} gives
 each policy's score times its weight, which is what a cluster sums. To \code{sandwich::meat()}, which
 squares each row, it gives the score times the root of the weight.
+
+A balanced fit has an asymmetric bread, which sandwich does not allow for. So its \code{bread()} is
+the robust covariance, and its \code{estfun()} is each policy's influence on the estimates, multiplied
+by the inverse of that.
 }
 \examples{
 \dontshow{if (requireNamespace("sandwich", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

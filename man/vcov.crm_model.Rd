@@ -53,6 +53,13 @@ A lean fit has the first two types. If it was saved in format 1 it has only \cod
 is then the default, with a message.
 }
 
+\section{Balanced fits}{
+
+The regressions of a balanced fit solve the equations of two GLMs, and its other coefficients
+depend on them. The types \code{"robust"}, \code{"sandwich"} and \code{"cluster"} take all these equations
+together. Such a fit does not maximise the likelihood, so \code{"observed"} is refused.
+}
+
 \examples{
 portfolio <- massachusetts_portfolio(20000, seed = 1) # synthetic
 portfolio$household <- (seq_len(nrow(portfolio)) + 1) \%/\% 2

@@ -186,16 +186,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_block_terms
-std::vector<double> core_block_terms(const Rcpp::List& data, const Rcpp::List& block, const Rcpp::List& point, bool slopes, int threads);
-RcppExport SEXP _copulaCRM_core_block_terms(SEXP dataSEXP, SEXP blockSEXP, SEXP pointSEXP, SEXP slopesSEXP, SEXP threadsSEXP) {
+Rcpp::List core_block_terms(const Rcpp::List& data, const Rcpp::List& block, const Rcpp::List& point, const std::vector<int>& places, int threads);
+RcppExport SEXP _copulaCRM_core_block_terms(SEXP dataSEXP, SEXP blockSEXP, SEXP pointSEXP, SEXP placesSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
-    Rcpp::traits::input_parameter< bool >::type slopes(slopesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type places(placesSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_block_terms(data, block, point, slopes, threads));
+    rcpp_result_gen = Rcpp::wrap(core_block_terms(data, block, point, places, threads));
     return rcpp_result_gen;
 END_RCPP
 }

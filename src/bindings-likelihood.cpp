@@ -49,7 +49,7 @@ crm::Regressions regressions_from(const Rcpp::List& data) {
 }
 
 template <typename Work>
-std::vector<double> with_block(const Rcpp::List& data, const Rcpp::List& block,
+auto with_block(const Rcpp::List& data, const Rcpp::List& block,
                                const Rcpp::List& point, const Work& work) {
   const crm::Regressions regressions = regressions_from(data);
   const double* coefficients =
@@ -93,10 +93,20 @@ std::vector<double> core_block_sum(const Rcpp::List& data, const Rcpp::List& blo
 }
 
 // [[Rcpp::export(rng = false)]]
-std::vector<double> core_block_terms(const Rcpp::List& data, const Rcpp::List& block,
-                                     const Rcpp::List& point, bool slopes, int threads) {
+Rcpp::List core_block_terms(const Rcpp::List& data, const Rcpp::List& block,
+                            const Rcpp::List& point, const std::vector<int>& places, int threads) {
   return with_block(data, block, point, [&](const crm::Block& own, const crm::Point& at) {
-    return crm::block_terms(own, at, slopes, execution_from(threads));
+    Rcpp::List result(places.size());
+    std::vector<crm::TermColumn> columns;
+    columns.reserve(places.size());
+    for (const int place : places) {
+      if (place < 1) Rcpp::stop("places count from 1");
+      Rcpp::NumericVector column(Rcpp::no_init(static_cast<R_xlen_t>(own.size())));
+      result[static_cast<R_xlen_t>(columns.size())] = column;
+      columns.push_back({place - 1, column.begin()});
+    }
+    crm::block_terms(own, at, columns, execution_from(threads));
+    return result;
   });
 }
 

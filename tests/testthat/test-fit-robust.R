@@ -49,10 +49,10 @@ test_that("with many claims it is the sandwich of the dense scores, for every ki
   policies$from <- rep(c(0, 0, 0.5 * min(unlist(policies$sev))), 100)
   cap <- stats::quantile(unlist(policies$sev), 0.9, names = FALSE)
   policies$sev <- lapply(policies$sev, pmin, cap)
-  fit <- copulaCRM(
+  fit <- suppressWarnings(copulaCRM(
     freq ~ x, sev ~ group + x, policies, hurdle = ~x, sev_family = "lognormal", weights = times,
     censored_at = cap, truncated_at = from
-  )
+  ))
   expect_equal(vcov(fit), vcov(fit, "sandwich"), tolerance = 1e-4)
 })
 

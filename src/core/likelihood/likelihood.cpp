@@ -1,5 +1,7 @@
 #include "core/likelihood/likelihood.h"
 
+#include <algorithm>
+
 #include "core/design/weighted_cross.h"
 
 namespace crm {
@@ -88,17 +90,18 @@ std::vector<double> block_sum(const Block& block, const Point& point, const Exec
   return total;
 }
 
-std::vector<double> block_terms(const Block& block, const Point& point, bool slopes,
-                                const Execution& execution) {
-  std::vector<double> result(block.size() * (slopes ? layout_of(point.model, true).width() : 1));
+void block_terms(const Block& block, const Point& point, const std::vector<TermColumn>& columns,
+                 const Execution& execution) {
+  const bool slopes = std::any_of(columns.begin(), columns.end(), [](const TermColumn& column) {
+    return column.place != Layout::kValue;
+  });
   visit(block, point, slopes, execution,
         [&](auto /*slice*/, auto begin, auto end, const Terms& terms) {
-          for (int j = 0; j < (slopes ? used_width(terms) : 1); ++j) {
-            for (auto i = begin; i < end; ++i)
-              result[i + j * block.size()] = terms.row(i - begin)[j];
+          for (const auto& [place, out] : columns) {
+            const bool used = place < used_width(terms);
+            for (auto i = begin; i < end; ++i) out[i] = used ? terms.row(i - begin)[place] : 0;
           }
         });
-  return result;
 }
 
 std::vector<double> block_equations(const Block& block, Part part, const Point& point,

@@ -16,10 +16,15 @@ int first_coefficient(const Regressions& regressions, int part);
 // gradient in the regression coefficients.
 std::vector<double> block_sum(const Block& block, const Point& point, const Execution& execution);
 
-// The unweighted terms, as the columns of a matrix with a row for each observation. Without
-// `slopes` it has only the values.
-std::vector<double> block_terms(const Block& block, const Point& point, bool slopes,
-                                const Execution& execution);
+// A place in the Layout of a term, and where to write what each observation has there.
+struct TermColumn {
+  int place;
+  double* out;
+};
+
+// Writes these columns of the unweighted terms.
+void block_terms(const Block& block, const Point& point, const std::vector<TermColumn>& columns,
+                 const Execution& execution);
 
 // The Hessian in the regression coefficients. Each term's exact derivatives are differenced in its
 // own linear predictors, so the number of passes does not grow with the number of columns.
