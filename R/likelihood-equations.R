@@ -9,9 +9,9 @@
 # stop short, and is then zero for the rest, and a part's `rows` may stop where its terms do.
 # `columns` says which element of `terms` serves each equation. There is one for each parameter, and
 # there may be further sets of as many. `information` has, by part and design row, minus the
-# derivative of the first set's summed terms in their own linear predictor. `dispersions` may give, by
-# part, the one that the `working` covariance assumes and the one that a `light` tail would have, if
-# these are not 1.
+# derivative of the first set's summed terms in their own linear predictor. `dispersions` may give,
+# by part, the one that the `working` covariance assumes and the one that a `light` tail would have,
+# if these are not 1.
 
 # The likelihood's equations, whose terms are the scores. `coefficients` are those of the designs of
 # `data`, which may be centred. Only the parts `informed` get their information.

@@ -47,7 +47,8 @@ each cluster's summed score, and is multiplied by \code{G / (G - 1)}.
 }
 
 A standard error measures chance, and not bias. Under a wrong family the estimates themselves can
-be off, above all the correlations, so check the margins with \code{\link[=plot.copulaCRM]{plot.copulaCRM()}} too.
+be off, above all the correlations, so check the margins with \code{\link[=plot.copulaCRM]{plot.copulaCRM()}} too. The
+error of a wrong family's own shape rests on a few outliers, and can be too small.
 
 A lean fit has the first two types. If it was saved in format 1 it has only \code{"observed"}, which
 is then the default, with a message.

@@ -49,8 +49,8 @@ crm::Regressions regressions_from(const Rcpp::List& data) {
 }
 
 template <typename Work>
-auto with_block(const Rcpp::List& data, const Rcpp::List& block,
-                               const Rcpp::List& point, const Work& work) {
+auto with_block(const Rcpp::List& data, const Rcpp::List& block, const Rcpp::List& point,
+                const Work& work) {
   const crm::Regressions regressions = regressions_from(data);
   const double* coefficients =
       doubles_in(point, "regression", crm::first_coefficient(regressions, crm::kParts));

@@ -152,14 +152,14 @@ robust_experiment <- function(seed, truth) {
 }
 
 # Whether each interval of a balanced fit holds the truth. Amounts have the mean 1,000. With a cap
-# at 4,000, about their 96% point, a wrong family cannot know the mean beyond it, so the intercept of
-# the amounts and the premium have a true value to cover only under the right one.
+# at 4,000, about their 96% point, a wrong family cannot know the mean beyond it, so the
+# premium has a true value to cover only under the right one.
 balanced_experiment <- function(seed, truth) {
   portfolio <- draw_null_portfolio(truth, seed)
   covered <- function(cap) {
-    portfolio$sev <- lapply(portfolio$sev, pmin, cap)
+    recorded <- replace(portfolio, "sev", list(lapply(portfolio$sev, pmin, cap)))
     fit <- do.call(copulaCRM, c(
-      list(freq ~ wide + few, sev ~ wide + ten, portfolio, estimator = "balanced"),
+      list(freq ~ wide + few, sev ~ wide + ten, recorded, estimator = "balanced"),
       list(copula = c(truth$copula, "gaussian")[1L]), if (cap < Inf) list(censored_at = cap)
     ))
     premium <- predict(fit, data.frame(wide = 0, few = 0, ten = 0), se.fit = TRUE)
