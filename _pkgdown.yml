@@ -56,3 +56,4 @@ reference:
       - copulaCRM-emmeans
       - copulaCRM-lmtest
       - copulaCRM-sandwich
+      - copulaCRM-car

@@ -11,7 +11,7 @@
 #' @param exponentiate `TRUE` or `FALSE`: whether to give `exp()` of the estimates and intervals of
 #'   the parts that have a log, logit or cloglog link. Standard errors stay on the link's scale.
 #' @param data The fit's policy table in full, or `NULL` for the policies that were used. Policies
-#'   that were left out get `NA`.
+#'   that were left out get `NA`. The rows, and the columns that the fit read, must be unchanged.
 #' @param newdata A data frame of other policies, which get no residuals, or `NULL`.
 #' @param se_fit `TRUE` or `FALSE`: whether to add `.se.fit`, the standard error of the premium.
 #' @param ... Ignored, as these generics ask.
@@ -89,7 +89,7 @@ augment.copulaCRM <- function(x, data = NULL, newdata = NULL, se_fit = FALSE, se
     added$.count.resid <- with_seed(seed, count_residuals(x, portfolio))
     if (!is.null(data)) {
       table <- as_table(data, "data")
-      added <- lapply(added, `[`, places_in_fit(portfolio, nrow(table)))
+      added <- lapply(added, `[`, places_in_fit(portfolio, table))
     }
   }
   columns <- unclass(table)
@@ -99,14 +99,22 @@ augment.copulaCRM <- function(x, data = NULL, newdata = NULL, se_fit = FALSE, se
 
 # nolint end
 
-# The place among a portfolio's policies of each of the `n` rows of the user's table.
-places_in_fit <- function(portfolio, n) {
+# The place among a portfolio's policies of each row of the user's table.
+places_in_fit <- function(portfolio, table) {
+  n <- nrow(table)
   if (n != portfolio$n_policies) {
     stop_crm(
       "bad_argument",
       "{.arg data} has {count_of(n, 'row')}, but the fit was given",
       "{format_count(portfolio$n_policies)} policies.",
       "Give the same policy table, or other policies as {.arg newdata}."
+    )
+  }
+  changed <- changed_columns(portfolio, table)
+  if (length(changed)) {
+    stop_crm(
+      "changed_data", "{.arg data} differs from the fit's policy table in {.var {changed}}.",
+      "Give that table with its rows in the same order, or other policies as {.arg newdata}."
     )
   }
   match(seq_len(n), policy_rows(portfolio, seq_along(portfolio$count)))

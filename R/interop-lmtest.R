@@ -10,6 +10,11 @@
 #' different families, links or copulas. `lrtest()` takes the families to be right, which
 #' [anova.copulaCRM()] does not, and refuses balanced fits.
 #'
+#' A fit that only drops terms is made from the policies and claims that the larger one holds, so
+#' later changes to your tables do not affect it. Any other change, or a lean fit, reads the tables
+#' again, and is refused unless they still give the same fit. [drop1()], [add1()] and [step()] know
+#' only one formula, and are refused: use [anova.copulaCRM()] and [crm_compare()].
+#'
 #' @param object A fit from [copulaCRM()].
 #' @param ... Further fits, or changes to the one before: a formula for [update.copulaCRM()], or the
 #'   names or numbers of terms to drop from the frequency part. By default, all of those are
@@ -56,15 +61,34 @@ waldtest.copulaCRM <- function(object, ..., vcov = NULL, # nolint: object_name_l
     stop_crm("bad_argument", "For more than two fits, {.arg vcov} must be a function.")
   }
   null <- held_values(fits)
-  covariance <- function(x) {
-    found <- if (is.matrix(vcov)) vcov else (vcov %||% stats::vcov)(x$fit)
-    rows <- match(names(x$coefficients), rownames(found) %||% names(x$fit$coefficients))
-    found[rows, rows, drop = FALSE]
-  }
-  label <- function(x) (name %||% fit_heading)(x$fit)
-  do.call(lmtest::waldtest.default, c(
-    lapply(fits, wald_estimates, null), list(vcov = covariance, test = test, name = label)
-  ))
+  sizes <- vapply(fits, function(fit) length(estimated_names(fit)), 0)
+  residual <- stats::nobs(object) - sizes
+  tests <- vapply(seq_along(fits)[-1L], function(i) {
+    pair <- c(i - 1L, i)[order(sizes[c(i - 1L, i)])]
+    df <- diff(sizes[pair])
+    statistic <- wald_statistic(fits[[pair[1L]]], fits[[pair[2L]]], vcov %||% stats::vcov, null)
+    denominator <- if (test == "F") residual[pair[2L]] else Inf
+    c(
+      if (test == "F") statistic / df else statistic,
+      stats::pf(statistic / df, df, denominator, lower.tail = FALSE)
+    )
+  }, numeric(2L))
+  table <- data.frame(residual, c(NA, diff(sizes)), rbind(NA, t(tests)))
+  row.names(table) <- as.character(seq_along(fits))
+  names(table) <- c("Res.Df", "Df", test, paste0("Pr(>", test, ")"))
+  labels <- vapply(fits, function(fit) paste((name %||% fit_heading)(fit), collapse = "\n"), "")
+  labels <- paste0("Model ", format(seq_along(fits)), ": ", labels, collapse = "\n")
+  new_anova(table, c("Wald test\n", labels))
+}
+
+# lmtest's own method suits one formula. It evaluates a changed call in its namespace.
+#' @exportS3Method lmtest::lrtest
+lrtest.crm_tweedie <- function(object, ..., name = NULL) { # nolint: object_name_linter.
+  models <- list(object, ...)
+  is_change <- function(x) is.character(x) || is.numeric(x) || inherits(x, "formula")
+  changes <- c(vapply(models, is_change, NA), length(models) == 1L)
+  for (model in models[diff(changes) > 0]) check_repeatable(model, asNamespace("lmtest"))
+  NextMethod()
 }
 
 # `models` with each change replaced by the fit that it makes of the one before.
@@ -73,9 +97,7 @@ tested_fits <- function(models, env) {
   for (i in seq_along(models)[-1L]) {
     change <- models[[i]]
     if (is.character(change) || is.numeric(change)) change <- dropping(models[[i - 1L]], change)
-    if (inherits(change, "formula")) {
-      change <- do.call(stats::update, list(models[[i - 1L]], change), envir = env)
-    }
+    if (inherits(change, "formula")) change <- changed_fit(models[[i - 1L]], change, env)
     models[[i]] <- check_fit(change, "...")
   }
   if (length(unique(vapply(models, stats::nobs, 0))) > 1L) {
@@ -83,6 +105,9 @@ tested_fits <- function(models, env) {
       "not_nested", "The fits cover different numbers of policies.",
       "Leave out those with a missing covariate from all of them."
     )
+  }
+  if (!all(vapply(models, same_claims, NA, models[[1L]]))) {
+    stop_crm("not_nested", "The fits are to different claims. Fit them all to the same data.")
   }
   unname(models)
 }
@@ -122,15 +147,36 @@ held_values <- function(fits) {
   held[!duplicated(names(held))]
 }
 
-# What lmtest's default method reads of a model. It tests against zero, and finds a coefficient's
-# variance by its position, so it sees the estimated coefficients alone, less their `null` values.
-wald_estimates <- function(fit, null) {
-  estimates <- fit$coefficients[fit$status %in% c("free", "limit")]
-  held <- intersect(names(estimates), names(null))
-  estimates[held] <- estimates[held] - null[held]
-  n <- stats::nobs(fit)
-  structure(
-    list(coefficients = estimates, nobs = n, df.residual = n - length(estimates), fit = fit),
-    class = "crm_estimates"
-  )
+estimated_names <- function(fit) names(fit$status)[fit$status %in% c("free", "limit")]
+
+# The test of what `large` estimates and `small` does not, against the `null` values or else zero.
+# lmtest's own inverts the covariance as it stands, which nearly collinear columns do not allow.
+wald_statistic <- function(small, large, vcov, null) {
+  positions <- added_positions(small, large)
+  if (length(positions) == 0L || !all(estimated_names(small) %in% estimated_names(large))) {
+    stop_crm(
+      "not_nested", "The fits are not nested.",
+      "For a Wald test, one must only leave out or fix coefficients of the other."
+    )
+  }
+  covariance <- if (is.function(vcov)) vcov(large) else vcov
+  if (is.matrix(covariance) && is.null(dimnames(covariance)) &&
+        identical(dim(covariance), dim(large$vcov))) {
+    dimnames(covariance) <- dimnames(large$vcov)
+  }
+  covariance <- check_covariance(covariance, large)
+  if (anyNA(diag(covariance)[positions])) {
+    return(NA_real_)
+  }
+  if (is.null(conditioned_covariance(covariance)$basis)) warn_raw_collinear(large)
+  tested <- tested_covariances(list(covariance), positions)
+  gap <- large$coefficients[positions]
+  gap <- attr(tested, "combine")(unname(gap - na_as(unname(null[names(gap)]), 0)))
+  size <- sqrt(diag(as.matrix(tested[[1L]])))
+  # A covariance from few clusters can be singular.
+  solved <- try_quietly(solve(tested[[1L]] / outer(size, size), gap / size))
+  if (is.null(solved)) {
+    stop_crm("bad_argument", "The covariance of the tested coefficients is singular.")
+  }
+  sum(solved * gap / size)
 }

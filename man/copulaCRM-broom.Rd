@@ -48,7 +48,7 @@ columns, or a vector with an element for each policy.}
 \item{...}{Ignored, as these generics ask.}
 
 \item{data}{The fit's policy table in full, or \code{NULL} for the policies that were used. Policies
-that were left out get \code{NA}.}
+that were left out get \code{NA}. The rows, and the columns that the fit read, must be unchanged.}
 
 \item{newdata}{A data frame of other policies, which get no residuals, or \code{NULL}.}
 

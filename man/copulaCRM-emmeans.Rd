@@ -15,8 +15,13 @@ Proportional weights count the policies, in every part. For premiums, see \code{
 
 The standard errors are the robust ones of \code{\link[=vcov.crm_model]{vcov.crm_model()}}. \code{vcov.} takes another type, such
 as \code{"observed"}, a covariance matrix with the names of \code{\link[=coef]{coef()}}, or a function of the fit that
-returns one. A lean fit needs its policies as \code{data}, and must have no aliased coefficient in the
-part.
+returns one. Such a function gets the further arguments that it takes, as in
+\verb{vcov. = sandwich::vcovCL, cluster = ~household}. \code{cluster} alone goes to \code{\link[=vcov.crm_model]{vcov.crm_model()}}.
+
+Columns that are nearly collinear or very large, such as raw powers of the year, reach emmeans in
+a better conditioned form. The means and tests are the same, but the grid's \code{linfct} and \code{bhat}
+then refer to that form. A lean fit needs its policies as \code{data}, and must have no aliased
+coefficient in the part.
 }
 \examples{
 \dontshow{if (requireNamespace("emmeans", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

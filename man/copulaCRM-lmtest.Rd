@@ -38,6 +38,11 @@ lies on a boundary, as independence, the Poisson and the Gaussian copula do: use
 \code{\link[=anova.copulaCRM]{anova.copulaCRM()}} or \code{\link[=crm_test_dependence]{crm_test_dependence()}} for those. \code{waldtest()} refuses fits with
 different families, links or copulas. \code{lrtest()} takes the families to be right, which
 \code{\link[=anova.copulaCRM]{anova.copulaCRM()}} does not, and refuses balanced fits.
+
+A fit that only drops terms is made from the policies and claims that the larger one holds, so
+later changes to your tables do not affect it. Any other change, or a lean fit, reads the tables
+again, and is refused unless they still give the same fit. \code{\link[=drop1]{drop1()}}, \code{\link[=add1]{add1()}} and \code{\link[=step]{step()}} know
+only one formula, and are refused: use \code{\link[=anova.copulaCRM]{anova.copulaCRM()}} and \code{\link[=crm_compare]{crm_compare()}}.
 }
 \examples{
 \dontshow{if (requireNamespace("lmtest", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

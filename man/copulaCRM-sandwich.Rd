@@ -27,17 +27,24 @@ other estimators, such as clustering in two ways at once. Coefficients that have
 error are left out, as aliased ones are for \code{\link[=glm]{glm()}}.
 }
 \details{
-Give \code{cluster} as a vector or data frame with a row for each policy, such as columns of
-\code{fit$data}. A formula makes sandwich read the fit's call again, which needs a two-sided
-\code{frequency} and a policy table that is visible from the workspace.
+Give \code{cluster} as a formula of policy columns, or as a vector or data frame with a row for each
+row of the policy table or of \code{fit$data}. A formula takes its columns as the fit saw them. Only
+the clusters that have a policy in the fit are counted, whatever levels a factor has.
 
 Weights count repeated policies, where sandwich takes them for sampling weights. \code{estfun()} gives
-each policy's score times its weight, which is what a cluster sums. To \code{sandwich::meat()}, which
-squares each row, it gives the score times the root of the weight.
+each policy's score times its weight, which is what a cluster sums. To the estimators that square
+each row, such as \code{sandwich()}, \code{vcovOPG()} and \code{NeweyWest()}, it gives the score times the root
+of the weight.
+
+A fit has no single residual and no hat values. So \code{vcovHC()} and \code{vcovCL()} take only the types
+\code{"HC0"} and \code{"HC1"}, and \code{vcovPC()} is refused. \code{vcovBS()} uses \code{\link[=crm_bootstrap]{crm_bootstrap()}}.
+
+sandwich multiplies the matrices as they stand, so nearly collinear columns, such as raw powers
+of the year, draw a warning. \code{\link[=vcov.crm_model]{vcov.crm_model()}} stays accurate for those.
 
 A balanced fit has an asymmetric bread, which sandwich does not allow for. So its \code{bread()} is
 the robust covariance, and its \code{estfun()} is each policy's influence on the estimates, multiplied
-by the inverse of that.
+by the inverse of that. It maximises no likelihood, so \code{vcovOPG()} is refused.
 }
 \examples{
 \dontshow{if (requireNamespace("sandwich", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -33,3 +33,13 @@ diagnostic_policies <- function(n = 1500) {
     home = sample(200, n, TRUE)
   )))
 }
+
+# Fits of a cubic in the calendar year: by `raw` powers, and the same model by `centred` ones.
+cubic_year_fits <- function(policies) {
+  policies$year <- 2000 + policies$home %% 20
+  fit <- function(formula) copulaCRM(formula, sev ~ 1, policies, copula = "independence")
+  list(
+    raw = fit(freq ~ zone + year + I(year^2) + I(year^3)),
+    centred = fit(freq ~ zone + I(year - 2010) + I((year - 2010)^2) + I((year - 2010)^3))
+  )
+}

@@ -46,3 +46,10 @@ test_that("augment() adds predictions and residuals to the right rows", {
   expect_named(new, c("x", "age", ".fitted", ".se.fit", ".frequency", ".severity", ".probability"))
   expect_equal(new$.se.fit, predict(fit, drivers, se.fit = TRUE)$se.fit)
 })
+
+test_that("augment() refuses a table whose rows have moved", {
+  sorted <- policies[order(policies$age), ]
+  expect_error(generics::augment(fit, data = sorted), class = "copulaCRM_changed_data")
+  policies$zone <- toupper(policies$zone)
+  expect_identical(generics::augment(fit, data = policies)$zone, policies$zone)
+})

@@ -64,3 +64,38 @@ test_that("a lean fit takes its policies as data", {
   expect_error(emmeans::emmeans(lean, ~zone), "lean")
   expect_equal(means(lean, ~zone, data = policies), means(fit, ~zone), ignore_attr = TRUE)
 })
+
+test_that("further arguments reach the covariance, or are refused", {
+  fit <- copulaCRM(freq ~ zone, sev ~ 1, policies)
+  clustered <- vcov(fit, cluster = ~home)
+  right <- means(fit, ~zone, vcov. = clustered)$SE
+  expect_equal(means(fit, ~zone, cluster = ~home, level = 0.9)$SE, right)
+  expect_equal(means(fit, ~zone, vcov. = function(x, ...) vcov(x, ...), cluster = ~home)$SE, right)
+  expect_error(means(fit, ~zone, vcov. = clustered, cluster = ~x), class = "copulaCRM_bad_argument")
+  expect_error(means(fit, ~zone, component = "severity"), "Choose the part")
+  skip_if_not_installed("sandwich")
+  expect_equal(means(fit, ~zone, vcov. = sandwich::vcovCL, cluster = policies$home)$SE, right)
+  expect_equal(
+    means(fit, ~zone, vcov. = sandwich::sandwich, adjust = "none")$SE,
+    means(fit, ~zone, vcov. = "sandwich")$SE
+  )
+})
+
+test_that("raw powers of the year give the means and tests of centred ones", {
+  fits <- cubic_year_fits(policies)
+  at <- list(year = c(2001, 2008, 2012, 2019))
+  results <- lapply(fits, function(fit) {
+    list(
+      means(fit, ~year, at = at)[c("emmean", "SE")], means(fit, ~zone, cluster = ~home)$SE,
+      emmeans::joint_tests(fit, at = at)$p.value
+    )
+  })
+  expect_equal(results$raw, results$centred, tolerance = 1e-4)
+  expect_warning(means(fits$raw, ~year, at = at, nuisance = "zone"), class = "copulaCRM_collinear")
+})
+
+test_that("a covariate's units do not change the standard errors", {
+  policies$insured <- policies$age * 1e6
+  errors <- function(formula) means(copulaCRM(formula, sev ~ 1, policies), ~1)$SE
+  expect_equal(errors(freq ~ zone + insured), errors(freq ~ zone + age), tolerance = 1e-5)
+})

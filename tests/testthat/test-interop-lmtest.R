@@ -68,3 +68,43 @@ test_that("fits that cannot be compared are refused", {
   expect_error(lmtest::lrtest(fit, update(fit, subset = age > 30)), class = "copulaCRM_not_nested")
   expect_error(lmtest::lrtest(fit, "zones"), class = "copulaCRM_bad_argument")
 })
+
+test_that("the tests do not depend on the table as it is now", {
+  table <- policies
+  own <- copulaCRM(freq ~ x + zone, sev ~ x + zone, table)
+  table$sev <- lapply(table$sev, `*`, 1.05)
+  expect_equal(lmtest::lrtest(own, "zone"), lmtest::lrtest(fit, "zone"))
+  expect_error(lmtest::lrtest(own, update(own, . ~ x)), class = "copulaCRM_not_nested")
+  expect_error(lmtest::waldtest(own, . ~ . + age), class = "copulaCRM_changed_data")
+})
+
+test_that("the table of waldtest() is that of lmtest", {
+  counts <- copulaCRM(freq ~ x + zone, sev ~ 1, policies, copula = "independence")
+  peer <- glm(freq ~ x + zone, poisson, policies)
+  for (test in c("Chisq", "F")) {
+    found <- lmtest::waldtest(counts, "zone", "x", test = test, vcov = \(x) vcov(x, "observed"))
+    right <- lmtest::waldtest(peer, update(peer, . ~ x), update(peer, . ~ 1), test = test)
+    expect_equal(found[-1L], right[-1L], tolerance = 1e-4, ignore_attr = "heading")
+  }
+  other <- update(counts, . ~ age)
+  expect_error(lmtest::waldtest(counts, other), class = "copulaCRM_not_nested")
+})
+
+test_that("a joint test of raw powers of the year is that of centred ones", {
+  fits <- cubic_year_fits(policies)
+  expect_equal(
+    lmtest::waldtest(fits$raw, 2:4)$Chisq, lmtest::waldtest(fits$centred, 2:4)$Chisq,
+    tolerance = 1e-4
+  )
+  plain <- vcov(fits$raw)[, ]
+  expect_warning(lmtest::waldtest(fits$raw, 4, vcov = plain), class = "copulaCRM_collinear")
+})
+
+test_that("a balanced fit gets the Wald test, and no likelihood ratio", {
+  balanced <- update(fit, estimator = "balanced")
+  expect_equal(
+    lmtest::waldtest(balanced, "zone")$Chisq[2L],
+    wald(balanced, c("freq_zonesouth", "freq_zonewest"))
+  )
+  expect_error(lmtest::lrtest(balanced, "zone"), "balanced", class = "copulaCRM_error")
+})
