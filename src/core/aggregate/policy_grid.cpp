@@ -7,18 +7,22 @@ namespace crm::aggregate {
 namespace {
 
 // The first round's steps in the logarithms of the count mean and the location. A total that varies
-// little takes shorter ones: this share of its coefficient of variation.
+// little takes shorter ones: this share of its coefficient of variation, or in a far tail,
+// which falls faster, the last number over the tail's score.
 constexpr double kMeanStep = 0.24;
 constexpr double kLocationStep = 0.18;
 constexpr double kStepInVariations = 0.5;
-// A step of so many widths of a spike leaves 40 times the error of half that step, so the change
-// between rounds still shows the error.
+constexpr double kStepInTail = 1.3;
+// Steps of so many widths of a spike, or so many to a ripple's period, leave far more error than
+// half of them do. So the change between rounds still shows the error.
 constexpr double kStepInSpikes = 2;
-// A window resolves features whose standard deviation is this many of its shortest waves.
-constexpr double kResolvedWaves = 3;
+constexpr double kStepsInPeriod = 3;
+// In a window's shortest waves: the least width and period that escape the series' own error.
+constexpr double kSpikeWaves = 3;
+constexpr double kRippleWaves = 4;
 // Count nodes are kThinning sqrt(n) apart, and closer in proportion where claims vary less than is
 // ordinary. So in the second round they lie within half a standard deviation of a sum of n claims,
-// which leaves an error of about 1e-8 where their spacing changes.
+// which leaves an error of about 1e-7 where their spacing changes.
 constexpr double kThinning = 0.4;
 constexpr double kOrdinaryVariation = 0.6;
 // Where most claims are at an atom or in a spike, that holds only for sums of this many or more.
@@ -40,7 +44,7 @@ double count_variation(const CountFamily& family, double log_mean) {
   const auto low =
       std::lower_bound(thresholds.begin(), thresholds.end(), -1) - thresholds.begin() + 1;
   const auto high = static_cast<double>(thresholds.size());
-  return (high - static_cast<double>(low) + 1) / (high + static_cast<double>(low));
+  return (high - static_cast<double>(low) + 2) / (high + static_cast<double>(low));
 }
 
 // Roughly the least coefficient of variation of the losses of one policy's claims, over the likely
@@ -89,9 +93,10 @@ PolicyGrid::PolicyGrid(const Model& model, const AmountMap& amounts, const Polic
       policies_(policies),
       resolution_(resolution),
       log_locations_(range_of(policies.log_location)),
-      count_variation_(count_variation(*model.count, range_of(policies.log_mean).upper)),
+      count_step_(count_variation(*model.count, range_of(policies.log_mean).upper) *
+                  std::min(kStepInVariations, kStepInTail / std::max(resolution.tail_score, 1.0))),
       mean_axis_(take(policies.log_mean, members), range_of(policies.log_mean),
-                 std::min(kMeanStep, kStepInVariations * count_variation_), resolution.round),
+                 std::min(kMeanStep, count_step_), resolution.round),
       factors_(model.copula, std::exp(mean_axis_.nodes().back()), resolution) {
   if (policies.covers.size() > kMostCovers) throw TooLarge("more than 100,000 distinct covers");
   double last_score = resolution.last_score();
@@ -109,16 +114,18 @@ PolicyGrid::PolicyGrid(const Model& model, const AmountMap& amounts, const Polic
   weigh_counts(model, last_score, thinning, execution);
 }
 
-// A location moves a policy's loss in proportion, so the step must follow its narrowest feature.
-// When such a feature matters, the series' error calls for more frequencies. So the step need only
-// keep up with what the window resolves.
+// A location moves a policy's loss in proportion, so the step must follow its narrowest feature,
+// and the ripple of n claims, whose period is 1 / n of the loss. When either matters, the series'
+// error calls for more frequencies. So the step need only keep up with what the window resolves.
 double PolicyGrid::location_step(const Window& window) const {
-  const double step = std::min(kStepInSpikes * amounts_.spikes().narrowest(largest_count_),
-                               kStepInVariations * count_variation_);
-  const double claim = std::max(amounts_.spikes().highest(), 1.0) * std::exp(log_locations_.upper);
-  const double resolved = kStepInSpikes * kResolvedWaves * window.period() / window.frequencies();
-  const double least = resolved / std::min(window.top(), largest_count_ * claim);
-  return std::min(std::max(step, least), kLocationStep);
+  const Spikes& spikes = amounts_.spikes();
+  const double claim = std::max(spikes.highest(), 1.0) * std::exp(log_locations_.upper);
+  const double wave =
+      window.period() / window.frequencies() / std::min(window.top(), largest_count_ * claim);
+  const double narrowest = std::min(kStepInSpikes * spikes.narrowest(), count_step_);
+  const double period = 1 / std::min<double>(largest_count_, spikes.rippling_claims());
+  return std::min({kLocationStep, std::max(narrowest, kStepInSpikes * kSpikeWaves * wave),
+                   std::max(period, kRippleWaves * wave) / kStepsInPeriod});
 }
 
 void PolicyGrid::weigh_counts(const Model& model, double last_score, double thinning,

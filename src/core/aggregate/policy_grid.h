@@ -68,7 +68,7 @@ class PolicyGrid {
   const Policies& policies_;
   Resolution resolution_;
   Interval log_locations_;  // Of all the policies, so that the axes of all rounds agree.
-  double count_variation_;  // Of the count with the largest mean.
+  double count_step_;       // What the count with the largest mean needs of both axes.
   int largest_count_ = 1;
   Axis mean_axis_;
   FactorGrid factors_;

@@ -21,6 +21,7 @@ struct Resolution {
   Resolution(int round, double tail, bool ripples = false)
       : round(round),
         ripples(ripples),
+        tail_score(-normal_quantile_of_log(std::log(tail))),
         fineness(std::pow(1.4, round)),
         neglect(tail * std::pow(10.0, -7 - round)) {}
 
@@ -34,10 +35,11 @@ struct Resolution {
   // The normal score beyond which the neglected probability lies.
   double last_score() const { return -normal_quantile_of_log(std::log(neglect)); }
 
-  int round;        // The axes of count means and locations are halved so often.
-  bool ripples;     // Whether sums of many claims keep the shape of their atoms or spikes.
-  double fineness;  // Divides every other step.
-  double neglect;   // The probability that each truncated range may leave out.
+  int round;          // The axes of count means and locations are halved so often.
+  bool ripples;       // Whether sums of many claims keep the shape of their atoms or spikes.
+  double tail_score;  // The normal score of the tail.
+  double fineness;    // Divides every other step.
+  double neglect;     // The probability that each truncated range may leave out.
 };
 
 // For each panel of an integral over a claim's score.

@@ -20,10 +20,11 @@ constexpr double kManyClaims = 12;     // Half the count at which thinning start
 constexpr double kRippleShare = 0.25;  // Of the tolerance of an allocation.
 // A ripple's frequencies spread around its own, so a probe starts at this share of the lowest.
 constexpr double kBelowRipple = 0.9;
-// Among many interpolated policies, some agree with the round before by chance. So the change
-// counts as at least this share of the tolerance.
+// Two rounds may agree by chance, above all for some among many interpolated policies. So their
+// change counts as at least these shares of the tolerance, and as what no round refines.
+constexpr double kLeastShare = 0.01;
 constexpr double kInterpolationShare = 0.1;
-constexpr double kTableError = 2e-8;  // Otherwise as this relative error, of what no round refines.
+constexpr double kTableError = 2e-8;     // Relative.
 constexpr double kWrappedMargin = 10;    // By which the tolerance must exceed what wraps around.
 constexpr double kFarTail = 1e-7;        // Below it, rounding spoils a plain window,
 constexpr double kRoundingTail = 5e-11;  // and below this it may spoil any.
@@ -250,7 +251,8 @@ void Search::end_round(int round) {
   // TVaR is the least value of x + stop_loss(x) / tail, so an error in x has no effect on it.
   const double offset = question_.is_level() ? moved * (1 - question_.value) : 0;
   const Allowance allowed = allowance(full);
-  const double least = frame_.is_interpolated ? kInterpolationShare : kTableError / tolerance_;
+  const double least = std::max(frame_.is_interpolated ? kInterpolationShare : kLeastShare,
+                                kTableError / tolerance_);
   // The round before may have been right by chance, and the change is then no more than the error.
   // So it counts twice, as far as the tolerance has room.
   const auto add = [&](Estimate& estimate, double difference, double size) {

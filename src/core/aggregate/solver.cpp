@@ -143,15 +143,13 @@ Solution solve(Subjects& subjects, const std::vector<Question>& questions, doubl
   }
   sort_by_subject(open);
 
+  double tail = 1;
+  for (const Search& search : searches) tail = std::min(tail, search.tail());
+
   Solution solution;
   Progress progress(execution);
   for (int round = 0; round < kMostRounds && !open.empty(); ++round) {
-    double tail = 1;
-    bool ripples = false;
-    for (const Search* search : open) {
-      tail = std::min(tail, search->tail());
-      ripples |= search->ripples();
-    }
+    const bool ripples = std::any_of(open.begin(), open.end(), std::mem_fn(&Search::ripples));
     try {
       subjects.prepare(Runs(open).subjects, Resolution(round, tail, ripples), progress.execution());
     } catch (const TooLarge& obstacle) {

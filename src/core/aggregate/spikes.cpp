@@ -21,6 +21,7 @@ constexpr double kSpikeWidth = 0.25;
 constexpr double kBulk = 2;
 // A ripple is damped to 1e-5 once the sums of claims are this many of its periods wide.
 constexpr double kDampingWidth = 0.8;
+constexpr double kDominantPanel = 0.5;  // A spike has a panel this wide if it holds most claims.
 
 }  // namespace
 
@@ -59,19 +60,12 @@ void Spikes::examine(const AmountFamily& family, double log_location) {
     const Panels::Polynomial& fitted = table.polynomial(i);
     const double width = spread_ * (fitted(1) - fitted(-1)) / std::max(upper - lower, 1.0);
     if (!(width < kSpikeWidth) && ripple_growth_ < kInfinity) continue;
-    narrow_.push_back({std::min(upper - lower, 1.0), width});
+    narrowest_ = std::min(narrowest_, width);
+    if (upper - lower >= kDominantPanel) {
+      rippling_claims_ = std::max(rippling_claims_, std::pow(kDampingWidth / width, 2));
+    }
     highest_ = std::max(highest_, std::exp(fitted(1) - log_location));
   }
-}
-
-// A sum of n claims of relative width c has the width c / sqrt(n), until at n = 1 / c^2 it merges
-// with its neighbours. Many claims fall in one spike only if that spans many scores.
-double Spikes::narrowest(int claims) const {
-  double least = kInfinity;
-  for (const auto [span, width] : narrow_) {
-    least = std::min(least, std::max(width / std::sqrt(1 + claims * span * span), width * width));
-  }
-  return least;
 }
 
 double Spikes::spread_at(double z) const {

@@ -22,25 +22,23 @@ class Spikes {
   const std::vector<double>& breaks() const { return breaks_; }
   // The standard deviation, in the claim's score, of the feature at the score z, given the count.
   double spread_at(double z) const;
-  // The least relative width of a sum of up to so many claims in spikes, or infinity.
-  double narrowest(int claims) const;
+  // The least relative width of a spike, or infinity.
+  double narrowest() const { return narrowest_; }
+  // If one spike holds most claims, the most of them whose sums still ripple. Otherwise 0.
+  double rippling_claims() const { return rippling_claims_; }
   // The largest amount in a spike as a multiple of the location, or 0.
   double highest() const { return highest_; }
   // Amounts that grow with the count lengthen a ripple by up to this factor, which may be infinite.
   double ripple_growth() const { return ripple_growth_; }
 
  private:
-  struct Panel {
-    double span;   // Of scores, up to 1.
-    double width;  // Relative, of the amounts.
-  };
-
   void examine(const AmountFamily& family, double log_location);
 
   double spread_;
   double ripple_growth_;
   std::vector<double> breaks_;
-  std::vector<Panel> narrow_;
+  double narrowest_ = kInfinity;
+  double rippling_claims_ = 0;
   double highest_ = 0;
 };
 
