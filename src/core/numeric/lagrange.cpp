@@ -47,8 +47,13 @@ Axis::Axis(const std::vector<double>& values, Interval range, double step, int h
     return;
   }
   constexpr double kMostIntervals = 1 << 20;  // Far finer than any window resolves.
-  const double intervals = std::ceil(std::max(length / step, kLagrangeNodes - 1.0));
-  intervals_ = static_cast<int>(std::min(std::ldexp(intervals, halvings), kMostIntervals));
+  // A short range has far more nodes than it needs, so a few more will do in place of a halving.
+  constexpr double kLeast = kLagrangeNodes - 1;
+  const double needs = std::ceil(length / step);
+  const double intervals = 2 * needs < kLeast
+                               ? std::max(std::ldexp(needs, halvings), kLeast + 2 * halvings)
+                               : std::ldexp(std::max(needs, kLeast), halvings);
+  intervals_ = static_cast<int>(std::min(intervals, kMostIntervals));
   step_ = length / intervals_;
   std::vector<bool> needed(intervals_ + 1);
   for (const double value : values) {
