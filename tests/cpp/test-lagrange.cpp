@@ -29,7 +29,7 @@ TEST(lagrange_weights_reproduce_polynomials) {
 
 TEST(an_axis_of_few_values_has_those_values_as_nodes) {
   for (const auto& values : {std::vector<double>{2, 2}, std::vector<double>{5, -1, 0.3, 5}}) {
-    const Axis axis(values, 0.1, 1);
+    const Axis axis(values, {-1, 5}, 0.1, 0);
     for (const double value : values) {
       BOOST_TEST_EQ(interpolate(axis.at(value), [&](int i) { return axis.nodes().at(i); }), value);
     }
@@ -39,7 +39,7 @@ TEST(an_axis_of_few_values_has_those_values_as_nodes) {
 TEST(an_axis_of_many_values_has_nodes_only_near_them) {
   std::vector<double> values;
   for (int i = 0; i < 500; ++i) values.insert(values.end(), {i / 500.0, 50 + i / 500.0});
-  const Axis axis(values, 0.05, 1);
+  const Axis axis(values, {0, values.back()}, 0.05, 0);
   BOOST_TEST_LT(axis.nodes().size(), 60U);
   BOOST_TEST_EQ(axis.nodes().front(), 0);
   CHECK_CLOSE(axis.nodes().back(), values.back(), 1e-15);
@@ -47,6 +47,15 @@ TEST(an_axis_of_many_values_has_nodes_only_near_them) {
     const auto at_node = [&](int i) { return std::sin(axis.nodes().at(i)); };
     CHECK_WITHIN(interpolate(axis.at(value), at_node), std::sin(value), 1e-12);
   }
+}
+
+TEST(halving_an_axis_keeps_its_nodes) {
+  std::vector<double> values(500);
+  for (int i = 0; i < 500; ++i) values[i] = i / 499.0;
+  const Axis coarse(values, {0, 1}, 0.11, 0);
+  const Axis fine(values, {0, 1}, 0.11, 1);
+  BOOST_TEST_EQ(fine.nodes().size(), 21U);
+  for (std::size_t i = 0; i < 11; ++i) BOOST_TEST_EQ(fine.nodes().at(2 * i), coarse.nodes().at(i));
 }
 
 }  // namespace crm::test
