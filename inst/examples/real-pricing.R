@@ -61,12 +61,16 @@ judge <- function(checks) {
   )
 }
 
+fit_mixture <- function(book) {
+  fit_book(book, freq_family = "negbin", sev_family = "mixture", estimator = "balanced")
+}
+
 # Layers are cut at the quantiles of the training claims. The rivals are the Poisson and gamma GLMs,
 # and each single family by maximum likelihood, with negative binomial counts and the copula.
 analyse <- function(book, name) {
   parts <- split_book(book)
   fit <- function(...) fit_book(parts$training, ...)
-  mixture <- fit(freq_family = "negbin", sev_family = "mixture", estimator = "balanced")
+  mixture <- fit_mixture(parts$training)
   glms <- fit(copula = "independence")
   rivals <- lapply(stats::setNames(nm = amount_families), function(family) {
     fit(freq_family = "negbin", sev_family = family)
@@ -79,6 +83,11 @@ analyse <- function(book, name) {
     mixture = list(training = training, held_out = held_out),
     glms = lapply(parts, validate, fit = glms, layers = cuts)
   )
+  # To show what a miss owes to the gamma GLM's relativities, the same fit without them.
+  if (!judge(checks$mixture)$training_layers) {
+    unrated <- fit_mixture(replace(parts$training, "severity", list(sev ~ 1)))
+    checks$unrated_severity <- lapply(parts, validate, fit = unrated, layers = cuts)
+  }
   list(
     mixtures = data.frame(describe_mixture(mixture, parts$training), judge(checks$mixture)),
     layers = stack_checks(checks, layer_figures),
