@@ -39,7 +39,7 @@ component that reaches its bound as at a limit.\tabular{ll}{
    \code{"gamma"} \tab \code{shape} is at most 400.5 \cr
    \code{"weibull"}, \code{"burr"} \tab \code{shape} or \code{shape2} is at most 25.65 \cr
    \code{"gb2"} \tab \code{shape2} is at most 10, and \code{shape1} and \code{shape3} at most 8.49 \cr
-   \code{"pareto"} \tab none is needed \cr
+   \code{"pareto"} \tab none, but a balanced fit keeps \code{shape} at 1.05 or more, for a finite mean \cr
 }
 
 
@@ -54,7 +54,9 @@ component can move them.
 \code{sev_family = "mixture"} tries one to six lognormal components, with and without a Pareto one.
 Each candidate is fitted to the residuals of the log amounts from several starts, with the
 claims taken as independent and with their caps and truncation points. The one with the least
-BIC, which counts claims, is then fitted in full. No random numbers are used.
+BIC, which counts claims, is then fitted in full. No random numbers are used. The residuals
+are those of least squares. For a balanced fit they are those of the gamma GLM, and each
+candidate's mean is held at the GLM's unless claims are capped or truncated.
 
 The summary says what was chosen, and the fit's element \code{mixtures} is a data frame of the
 candidates, best first. Standard errors, tests and the bootstrap take the choice as given.
