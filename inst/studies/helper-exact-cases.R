@@ -204,13 +204,16 @@ compare_book <- function(book, case, risk, truth, top) {
 }
 
 # The comparison for one seed, in which `miss` is the true error over the stated one and the
-# reference's. A model that the exact method refuses has one row, of NAs.
-check_seed <- function(seed) {
-  case <- draw_case(seed)
+# reference's. A model that the exact method refuses has one row, of NAs. A lattice that is coarse
+# beside a spike understates its own error, so a close call is judged on one eight times as fine.
+check_seed <- function(seed, fineness = 1) {
+  case <- c(draw_case(seed), fineness = fineness)
   rows <- tryCatch(compare_case(case), copulaCRM_not_exact = function(condition) {
     result_row("refused", NA_real_, NA, c(NA, NA))
   })
   rows <- data.frame(seed, kind = case$kind, result = rownames(rows), rows, row.names = NULL)
   rounding <- 1e-9 * abs(rows$truth) + 1e-10
-  cbind(rows, miss = abs(rows$value - rows$truth) / (rows$error + rows$doubt + rounding))
+  rows$miss <- abs(rows$value - rows$truth) / (rows$error + rows$doubt + rounding)
+  is_close <- !case$by_series && fineness == 1 && any(rows$miss > 0.5, na.rm = TRUE)
+  if (is_close) check_seed(seed, 8) else rows
 }

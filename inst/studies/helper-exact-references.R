@@ -143,6 +143,7 @@ case_truth <- function(case, top) {
     return(function(measure) c(measure(reference), 0))
   }
   size <- if (case$df < Inf) 2^11 else if (case$rho2 > 0 || nrow(case$policies) > 2) 2^13 else 2^15
+  size <- size * case$fineness
   step <- 4.4 * top / size
   # The error is regular only if the loss's atom and bends lie on the lattice.
   unit <- if (case$cover$side == "paid") case$cover$limit else case$cover$deductible / 4

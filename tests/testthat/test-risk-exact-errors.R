@@ -27,7 +27,7 @@ test_that("a quantile beside a multiple of the limit lies within its error", {
   risk <- crm_risk(model, method = "exact", cover = crm_cover(100, 3000))
   case <- c(draw_amounts("lognormal", 0.678), list(
     policies = data.frame(claims = 2.14, location = 1000, copies = 1, segment = 1), size = Inf,
-    rho2 = 0, df = Inf, cover = crm_cover(100, 3000), by_series = FALSE
+    rho2 = 0, df = Inf, cover = crm_cover(100, 3000), by_series = FALSE, fineness = 1
   ))
   truth <- case_truth(case, 1e4)(function(reference) reference_var(reference, 0.995, 1e4))
   expect_lte(abs(risk$VaR - truth[1L]), risk$VaR_error + truth[2L])
