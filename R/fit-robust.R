@@ -15,6 +15,12 @@ credibility_constant <- 25
 # gets the pooled dispersion, however many claims they have.
 claims_of_one_policy <- 3
 
+# Squared residuals with a heavy tail say less of their variance. Up to this kurtosis, which is that
+# of a gamma amount of shape 0.35, each claim counts in full. Beyond it they count for less, down to
+# one in `most_discount`, so that a large level still gets its own variance.
+light_kurtosis <- 20
+most_discount <- 8
+
 # An outlier that turns up in fewer than this share of the levels of some size does not move their
 # 95% intervals, so the pooled dispersion of such levels caps it.
 outlier_chance <- 0.05
@@ -117,9 +123,12 @@ part_pooling <- function(problem, equations, part, free) {
   own <- own * (1 + leverage / 2)
   scale <- sqrt(dispersion) * diag(sum(free)) +
     inverse[free, free] %*% cross(information * (sqrt(own) - sqrt(dispersion)))
+  kurtosis <- sum(weight * claims) * sum(weights * squares^2) / sum(weights * squares)^2
+  discount <- min(max(kurtosis / light_kurtosis, 1, na.rm = TRUE), most_discount)
+  scarce <- discount * information * leverage / own
   list(
     overall = sqrt(dispersion / given[["working"]]), scale = scale / sqrt(given[["working"]]),
-    scarcity = centred_cross(design, information * leverage / own, information, threads)[free, free]
+    scarcity = centred_cross(design, scarce, information, threads)[free, free]
   )
 }
 
