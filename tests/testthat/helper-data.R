@@ -76,6 +76,9 @@ said <- function(code) {
   writeLines(c(class(condition)[1L], trimws(conditionMessage(condition))))
 }
 
+# For a fit that is meant to be poor, and whose premiums may miss the losses.
+poor_fit <- function(code) suppressWarnings(code, classes = "copulaCRM_unbalanced_totals")
+
 expect_refusal <- function(code, class, advice) {
   testthat::expect_error(code, advice, class = paste0("copulaCRM_", class))
 }

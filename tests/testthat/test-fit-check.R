@@ -114,7 +114,7 @@ test_that("a fit that stops early warns and is kept", {
   withr::local_seed(35)
   policies <- dense_portfolio(500, c(shape = 0.8, rho1 = 0.5, rho2 = 0.6))
   expect_warning(
-    fit <- copulaCRM(freq ~ x, sev ~ x, policies, control = crm_control(maxit = 1)),
+    fit <- poor_fit(copulaCRM(freq ~ x, sev ~ x, policies, control = crm_control(maxit = 1))),
     "did not converge", class = "copulaCRM_not_converged"
   )
   expect_false(fit$converged)
@@ -132,7 +132,9 @@ test_that("a singular information matrix warns, names its coefficients, and the 
     parameters = c(a = 1, b = 1)
   )
   expect_warning(
-    fit <- copulaCRM(freq ~ 1, sev ~ 1, policies, sev_family = twins, copula = "independence"),
+    fit <- poor_fit(
+      copulaCRM(freq ~ 1, sev ~ 1, policies, sev_family = twins, copula = "independence")
+    ),
     "do not determine a, b", class = "copulaCRM_singular_information"
   )
   expect_false(fit$converged)

@@ -1,7 +1,7 @@
 test_that("a fit runs inside each of the user's optimisers", {
   policies <- sample_data(150)$listed
   profile <- function(k) {
-    -c(logLik(copulaCRM(freq ~ 1, sev ~ 1, policies, fixed = c("sev_(Intercept)" = k))))
+    -c(logLik(poor_fit(copulaCRM(freq ~ 1, sev ~ 1, policies, fixed = c("sev_(Intercept)" = k)))))
   }
   best <- coef(copulaCRM(freq ~ 1, sev ~ 1, policies))[["sev_(Intercept)"]]
   found <- c(

@@ -71,12 +71,14 @@ test_that("a lean fit says what it cannot do", {
   expect_equal(nobs(fit), 300)
 })
 
-test_that("models saved in format 1 open whole", {
+test_that("models saved in every format open whole", {
   skip_if_not_installed("mgcv")
   source(test_path("fixtures", "use-models.R"), local = TRUE)
-  saved <- readRDS(test_path("fixtures", "format-1.rds"))
-  expect_equal(use_models(saved$models), saved$results, tolerance = 1e-4)
-  expect_output(suppressMessages(lapply(saved$models, function(x) print(summary(x)))), "rho1")
+  for (format in seq_len(model_format)) {
+    saved <- readRDS(test_path("fixtures", paste0("format-", format, ".rds")))
+    expect_equal(use_models(saved$models), saved$results, tolerance = 1e-4)
+    expect_output(suppressMessages(lapply(saved$models, function(x) print(summary(x)))), "rho1")
+  }
 })
 
 test_that("a newer format is refused", {

@@ -28,10 +28,10 @@ test_that("under independence, predictions and errors are glm()'s", {
 })
 
 test_that("standard errors are the delta method's for every type, part and link", {
-  other <- rated_fit(
+  other <- poor_fit(rated_fit(
     freq ~ x, sev ~ group,
     hurdle = ~group, sev_family = "lognormal", link = c(freq = "sqrt", sev = "inverse")
-  )
+  ))
   for (model in list(fit, other)) {
     for (type in c("response", "frequency", "severity", "probability")) {
       expected <- dense_errors(model, function(model) predict(model, few, type))
@@ -106,7 +106,7 @@ test_that("an aliased column changes nothing", {
 })
 
 test_that("an infinite premium warns once and has no standard error", {
-  heavy <- rated_fit(sev_family = "pareto", fixed = c(shape = 0.9))
+  heavy <- poor_fit(rated_fit(sev_family = "pareto", fixed = c(shape = 0.9)))
   expect_length(capture_warnings(found <- predict(heavy, few[1L, ], se.fit = TRUE)), 1L)
   expect_identical(found, list(fit = Inf, se.fit = NA_real_))
 })

@@ -81,7 +81,7 @@ test_that("given coefficients have no intervals, and an infinite mean no premium
   expect_equal(table$frequency[3L], exp(1.029))
   expect_all(is.na(table$premium_lower))
 
-  heavy <- rated_fit(sev_family = "pareto", fixed = c(shape = 0.9))
+  heavy <- poor_fit(rated_fit(sev_family = "pareto", fixed = c(shape = 0.9)))
   expect_warning(table <- crm_relativities(heavy), class = "copulaCRM_infinite_moment")
   expect_equal(table$severity[2L], exp(coef(heavy)[["sev_groupb"]]))
   expect_all(is.na(table$premium))
