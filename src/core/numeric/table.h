@@ -80,10 +80,10 @@ class Table {
 
   // One column, for operator(). Starts from the panels between the ascending `breaks`, and halves
   // the worst until none has an excess above 1 or `most_splits` are spent.
-  static Table adaptive(const TableFunction& function, std::vector<double> breaks,
+  static Table adaptive(const TableFunction& function, const std::vector<double>& breaks,
                         const Excess& excess, int most_splits) {
     Table table;
-    table.breaks_ = std::move(breaks);
+    table.breaks_ = breaks;
     std::vector<typename Polynomial::Values> values;
     const auto insert = [&](std::size_t i) {
       const auto nodes = Polynomial::nodes(table.range(i));
