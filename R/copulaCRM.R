@@ -27,8 +27,9 @@
 #'
 #' * With caps or truncation, the equations match what is recorded with its expectation. The
 #'   ground-up mean then rests on the family's tail beyond the data.
-#' * A `hurdle` matches the policies that have claims, as a logistic regression does. It needs the
-#'   terms of the frequency formula. An `inflation` part is found by likelihood.
+#' * A `hurdle` matches the policies that have claims, as a logistic regression does. Give it the
+#'   terms of the frequency formula. Without them the counts may balance only among the policies
+#'   with claims, and the fit then warns. An `inflation` part is found by likelihood.
 #' * `freq ~ 0 + offset(log(f))` and `sev ~ 0 + offset(log(m))` take the means from any other model,
 #'   such as a tariff in force. The premium is then exactly `f * m`, times any exposure.
 #' * It needs log links, and amounts from a built-in family other than `"invgauss"`, or a mixture. A

@@ -60,6 +60,16 @@ cost_observations <- function(data, portfolio) {
   ))
 }
 
+# A policy's mean count is at least its chance of having claims. So a hurdle that lacks the
+# frequency's terms can leave the count's equations without a root. They then take only the policies
+# that have claims, which is what `wanted` asks of a problem.
+among_claimants <- function(problem, wanted) {
+  if (isTRUE(wanted)) problem$balances$freq$among_claimants <- 1L
+  problem
+}
+
+is_among_claimants <- function(problem) !is.null(problem$balances$freq$among_claimants)
+
 # Whether each coefficient of a problem comes from an equation, and not from the likelihood.
 is_solved <- function(problem) {
   problem$status == "free" & problem$parameters$part %in% names(problem$balances)

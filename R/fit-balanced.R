@@ -20,7 +20,7 @@ balanced_likelihood <- function(problem, spec, likelihood) {
     }
     found <- balance_root(problem, equations, x)
     if (is.null(found)) {
-      return(if (is.null(last)) refuse_unbalanced(problem))
+      return(if (is.null(last)) refuse_unbalanced())
     }
     found$follow <- found$inverse %*% found$equations[, -1L, drop = FALSE]
     found$follow[, solved] <- 0
@@ -56,18 +56,27 @@ balanced_likelihood <- function(problem, spec, likelihood) {
 # A linear guess at the next root is trusted up to this change in a coefficient.
 most_foreseen_move <- 1
 
-refuse_unbalanced <- function(problem) {
+refuse_unbalanced <- function() {
   stop_crm(
     c("unbalanced", "bad_start"), "The balanced fit found no coefficients that match the claims.",
-    if (problem$spec$zeros == "hurdle") {
-      paste(
-        "A policy's mean count is at least its chance of having claims, so {.arg hurdle} needs the",
-        "terms of the frequency formula."
-      )
-    },
     "Values in {.arg fixed} or {.arg start} must give the amounts a tail index of 1.01 or more."
   )
 }
+
+# A hurdle model's problem, with the count's equations that have a root.
+with_solvable_counts <- function(problem) {
+  if (is.null(problem$balances$hurdle) || is_among_claimants(problem)) {
+    return(problem)
+  }
+  spec <- independent_spec(problem$spec)
+  values <- margin_values(problem)
+  among_claimants(problem, is.null(balance_root(problem, balance_equations(problem, spec), values)))
+}
+
+claimants_note <- paste(
+  "The hurdle cannot match the counts of every class, so they are balanced only among the policies",
+  "that have claims. Give `hurdle` the terms of the frequency formula before you price from this."
+)
 
 # The logistic and the truncated regressions of a hurdle model, which lie near the equations' root.
 hurdle_start <- function(problem, values) {

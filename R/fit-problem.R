@@ -32,7 +32,9 @@ restrict_problem <- function(problem, fixed = no_values(problem$parameters), sta
   uncentred <- Filter(moves, spec_parts(spec))
   if (length(uncentred)) {
     centred <- setdiff(spec_parts(spec), uncentred)
-    problem <- new_problem(problem$portfolio, spec, problem$control, centred)
+    problem <- among_claimants(
+      new_problem(problem$portfolio, spec, problem$control, centred), is_among_claimants(problem)
+    )
   }
   problem <- hold_coefficients(problem, fixed, part_weights(problem$data, spec), spec$link)
   problem$data$designs <- problem$designs

@@ -39,12 +39,8 @@ starting_values <- function(problem) {
   at <- problem$parameters$at
   given <- na_as(problem$fixed, problem$start)
   margins <- setdiff(problem$parameters$position, at$copula)
-  counts <- initial_counts(problem$data, spec, problem$regressions)
-  amounts <- initial_amounts(problem, given[at$amount])
-  values <- c(counts$regression, amounts$regression, counts$parameters, amounts$parameters)
-  values <- na_as(problem$fixed[margins], unname(values))
+  values <- margin_values(problem)
   free <- (problem$status == "free" & !is_solved(problem))[margins]
-  if (!is.null(problem$balances$hurdle)) values <- hurdle_start(problem, values)
   if (length(at$copula) && anyNA(given[margins][free])) {
     objective <- problem_objective(problem, independent_spec(spec))
     w <- maximise(objective, check_start(objective, values), free, problem$control, "start")$w
@@ -53,6 +49,16 @@ starting_values <- function(problem) {
   }
   values <- recentre(problem, na_as(given[margins], recentre(problem, values, -1)), 1)
   c(values, initial_copula(given[at$copula], spec$correlation, problem$claims))
+}
+
+# The first guess at the margins' coefficients.
+margin_values <- function(problem) {
+  at <- problem$parameters$at
+  counts <- initial_counts(problem$data, problem$spec, problem$regressions)
+  amounts <- initial_amounts(problem, na_as(problem$fixed, problem$start)[at$amount])
+  values <- c(counts$regression, amounts$regression, counts$parameters, amounts$parameters)
+  values <- na_as(problem$fixed[setdiff(problem$parameters$position, at$copula)], unname(values))
+  if (is.null(problem$balances$hurdle)) values else hurdle_start(problem, values)
 }
 
 # The share of certain zeros from which an inflated model starts: far from 0, where its logit has no

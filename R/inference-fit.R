@@ -13,6 +13,8 @@ fit_portfolio <- function(portfolio, spec, fixed = NULL, start = NULL, control =
 
 fit_problem <- function(problem, call = quote(copulaCRM())) {
   if (is_unchosen(problem$spec)) problem <- choose_mixture(problem)
+  problem <- with_solvable_counts(problem)
+  if (is_among_claimants(problem)) warn_crm("among_claimants", claimants_note)
   optimum <- maximise_problem(problem, starting_values(problem))
   control <- problem$control
   estimates <- natural_estimates(problem, optimum, function(coefficients) {
@@ -29,7 +31,11 @@ fit_problem <- function(problem, call = quote(copulaCRM())) {
     totals = problem_totals(problem), dropped = portfolio$dropped, na.action = portfolio$na_action,
     largest_claim = max(portfolio$amounts, 0, na.rm = TRUE),
     portfolio = if (!control$lean) portfolio, mixtures = problem$mixtures,
-    notes = c(mixture_note(problem), report_fit(problem, optimum, estimates))
+    among_claimants = if (is_among_claimants(problem)) TRUE,
+    notes = c(
+      mixture_note(problem), if (is_among_claimants(problem)) claimants_note,
+      report_fit(problem, optimum, estimates)
+    )
   )
 }
 

@@ -4,6 +4,7 @@
 # changed by `...`. The fit's `estimates`, and those that it `held` fixed, come along in position.
 fit_as_problem <- function(fit, ..., portfolio = fit_data(fit), control = fit$control) {
   problem <- new_problem(portfolio, changed_spec(fit$spec, ...), check_control(control))
+  problem <- among_claimants(problem, fit$among_claimants)
   shared <- shared_positions(model_parameters(fit), problem$parameters)
   problem$estimates <- unname(fit$coefficients[shared])
   problem$held <- replace(problem$estimates, !fit$status[shared] %in% "fixed", NA)

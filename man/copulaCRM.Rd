@@ -135,8 +135,9 @@ the prices of deductibles and limits, and the VaR.
 \itemize{
 \item With caps or truncation, the equations match what is recorded with its expectation. The
 ground-up mean then rests on the family's tail beyond the data.
-\item A \code{hurdle} matches the policies that have claims, as a logistic regression does. It needs the
-terms of the frequency formula. An \code{inflation} part is found by likelihood.
+\item A \code{hurdle} matches the policies that have claims, as a logistic regression does. Give it the
+terms of the frequency formula. Without them the counts may balance only among the policies
+with claims, and the fit then warns. An \code{inflation} part is found by likelihood.
 \item \code{freq ~ 0 + offset(log(f))} and \code{sev ~ 0 + offset(log(m))} take the means from any other model,
 such as a tariff in force. The premium is then exactly \code{f * m}, times any exposure.
 \item It needs log links, and amounts from a built-in family other than \code{"invgauss"}, or a mixture. A

@@ -116,6 +116,7 @@ if (!is.null(folder)) {
   joined <- merge(policies, claims)
   french$freq <- update(french$freq, . ~ . + offset(log(Exposure)))
   peer <- seconds(function() two_glms(policies, joined, french), 1L)
-  rows <- c(rows, list(result("freMTPL2, 43 columns a part", "two glm()", time, peer, 10), balanced))
+  whole <- result("freMTPL2, 43 columns a part", "two glm()", time, peer, 10)
+  rows <- c(rows, list(whole, balanced))
 }
 report(rows, "fit")

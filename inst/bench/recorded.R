@@ -29,7 +29,7 @@ fit_wisconsin <- function(claims, ...) {
 
 capped <- function(...) seconds(function() fit_claimants(censored_at = 25000, ...))
 truncated <- function(...) {
-  seconds(function() fit_wisconsin(recorded, truncated_at = Deduct, ...), 3L)
+  seconds(function() fit_wisconsin(recorded, truncated_at = policies$Deduct, ...), 3L)
 }
 complete <- function(...) seconds(function() fit_wisconsin(claims, ...))
 times <- list(capped = capped(), truncated = truncated(), complete = complete())

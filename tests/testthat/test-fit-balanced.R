@@ -183,10 +183,22 @@ test_that("what cannot be balanced is refused", {
   )
   heavy <- single_model(c(shape = 0.9), "pareto", estimator = "balanced")
   expect_refusal(predict(heavy), "outside_domain", "tail index")
-  rare <- policies$group == "a" & seq_len(300) > 20
+})
+
+test_that("a hurdle without the frequency's terms balances the claimants' counts, and says so", {
+  withr::local_seed(11)
+  policies <- dense_portfolio(600, truth, "lognormal")
+  rare <- policies$group == "a" & seq_len(600) > 100
   policies$freq[rare] <- 0L
   policies$sev[rare] <- list(numeric())
-  expect_refusal(balanced(policies, hurdle = ~1), "unbalanced", "terms of the frequency")
+  expect_warning(
+    fit <- balanced(policies, hurdle = ~1, frequency = freq ~ group),
+    class = "copulaCRM_among_claimants"
+  )
+  given <- predict(fit, type = "frequency") / predict(fit, type = "probability")
+  by_group <- function(x) rowsum(x, policies$group)
+  expect_close(by_group(given * (policies$freq > 0)), by_group(policies$freq), 1e-7)
+  expect_close(diag(vcov(fit, "sandwich"))[1:4], diag(vcov(fit))[1:4], 0.5)
 })
 
 test_that("a balanced fit works wherever a fit does", {

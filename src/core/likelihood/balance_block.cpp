@@ -110,7 +110,11 @@ class BalanceBlock : public Block {
 
 class CountBalance final : public BalanceBlock {
  public:
-  using BalanceBlock::BalanceBlock;
+  // With `among_claimants`, the count is taken given a recorded claim, and other policies have 0.
+  CountBalance(const Regressions& regressions, const Fields& fields)
+      : BalanceBlock(regressions, fields),
+        among_claimants_(fields.integers("among_claimants", 1) != nullptr),
+        zeros_(among_claimants_ ? ZeroModel("truncated") : regressions.zeros) {}
 
   bool reads(Part part, const Model& /*model*/) const override {
     return part != kAmountPart || has_limits();
@@ -121,18 +125,17 @@ class CountBalance final : public BalanceBlock {
                     const Term& /*log_cost*/, const Term& term) const override {
     set_log_share(i, claims, term);
     // Zero-truncated data hold only policies with a recorded claim.
-    if (regressions().zeros.is_truncated()) add_log_any(i, point, claims, -1, term);
+    if (zeros_.is_truncated()) add_log_any(i, point, claims, -1, term);
   }
 
   void complete_terms(const Point& point, std::size_t begin, std::size_t end,
                       Terms& terms) const override {
-    const ZeroModel& zeros = regressions().zeros;
     std::vector<CellPredictors> cells;
     cells.reserve(end - begin);
     std::vector<double> rescaled;
     for (std::size_t i = begin; i < end; ++i) {
       cells.push_back(cell(i, point));
-      if (zeros.rescales()) rescaled.push_back(cells.back().log_mean);
+      if (zeros_.rescales()) rescaled.push_back(cells.back().log_mean);
     }
     const Jets log_positives = point.model.count->log_positives(rescaled.size(), rescaled.data(),
                                                                 terms.layout().count_slopes > 0);
@@ -140,12 +143,16 @@ class CountBalance final : public BalanceBlock {
     slopes[0] = 1;
     // The model scales the mean as it scales the chance of each positive count.
     for (std::size_t i = 0; i < cells.size(); ++i) {
-      zeros.add_with_claims({cells[i].log_mean, slopes.data()},
-                            zeros.rescales() ? log_positives[i] : Jet(), cells[i].zero, terms[i]);
-      const double expected = std::exp(terms[i].value());
-      terms[i].map(recorded_claims(begin + i) - expected, -expected);
+      zeros_.add_with_claims({cells[i].log_mean, slopes.data()},
+                             zeros_.rescales() ? log_positives[i] : Jet(), cells[i].zero, terms[i]);
+      const double claims = recorded_claims(begin + i);
+      const double expected = among_claimants_ && claims == 0 ? 0 : std::exp(terms[i].value());
+      terms[i].map(claims - expected, -expected);
     }
   }
+
+  bool among_claimants_;
+  ZeroModel zeros_;
 };
 
 class HurdleBalance final : public BalanceBlock {
