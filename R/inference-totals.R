@@ -5,23 +5,32 @@
 compare_totals <- function(fit, portfolio, cells = portfolio_cells(portfolio, fit$spec),
                            claimants = claimant_totals(portfolio)) {
   groups <- alike_policies(portfolio, cells)
-  rows <- groups$first
-  alike <- lapply(portfolio[c("count", "exposure", "censored_at", "truncated_at")], `[`, rows)
+  size <- length(groups$first)
+  # A mean that is infinite or out of reach is no reason to lose the fit.
+  expected <- attempt({
+    each <- do.call(rbind, lapply(seq(1L, size, by = groups_at_a_time), function(first) {
+      expected_recorded(fit, portfolio, groups$first[first:min(first + groups_at_a_time - 1L, size)])
+    }))
+    own <- each[groups$index[claimants$policy], , drop = FALSE]
+    drop(groups$weight %*% each) * c(1, na_as(known_share(claimants, own[, 2L] / own[, 1L]), 1))
+  })$value
+  actual <- colSums(claimants$weight * claimants$values)
+  cbind(actual, expected = expected %||% NA_real_)
+}
+
+groups_at_a_time <- 250000L # So that their designs and parameters take some tens of megabytes.
+
+# A matrix of the expected count and money of the policies `rows`.
+expected_recorded <- function(fit, portfolio, rows) {
+  policies <- lapply(portfolio[c("count", "exposure", "censored_at", "truncated_at")], `[`, rows)
   designs <- lapply(stats::setNames(nm = spec_parts(fit$spec)), function(part) {
     design <- design_matrix(portfolio$frames[[part]], fit$blueprint$contrasts[[part]], rows)
     c(design, list(index = seq_along(rows)))
   })
-  # A mean that is infinite or out of reach is no reason to lose the fit.
-  expected <- attempt({
-    parameters <- policy_parameters(fit, list(parts = designs, exposure = alike$exposure))
-    forecast <- new_forecast(fit, alike, parameters)
-    count <- expected_count(forecast)
-    money <- expected_money(forecast, count)
-    known <- known_share(claimants, (money / count)[groups$index[claimants$policy]])
-    c(sum(groups$weight * count), sum(groups$weight * money) * na_as(known, 1))
-  })$value
-  actual <- colSums(claimants$weight * claimants$values)
-  cbind(actual, expected = expected %||% NA_real_)
+  parameters <- policy_parameters(fit, list(parts = designs, exposure = policies$exposure))
+  forecast <- new_forecast(fit, policies, parameters)
+  count <- expected_count(forecast)
+  cbind(count, expected_money(forecast, count), deparse.level = 0L)
 }
 
 # The cells, split by whatever else sets a policy's recorded claims.
