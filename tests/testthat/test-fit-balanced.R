@@ -229,3 +229,21 @@ test_that("a balanced fit works wherever a fit does", {
   expect_output(print(fit), "balanced.*mean cost")
   expect_no_error(plot(fit, seed = 1))
 })
+
+test_that("the mean cost at location 1 agrees with the moments for random mixtures", {
+  withr::local_seed(12)
+  means <- exp(c(-9, -3, -1, 0.5, 3))
+  for (i in 1:12) {
+    b <- c(
+      size = exp(runif(1, -1, 3)), sdlog_1 = runif(1, 0.05, 2), weight_2 = runif(1, 0.01, 0.5),
+      scale_2 = exp(rnorm(1, 0, 2)), sdlog_2 = 0.05, weight_3 = runif(1, 0.001, 0.3),
+      scale_3 = exp(rnorm(1, 0, 2)), shape_3 = runif(1, 1.1, 4), rho1 = runif(1, -0.85, 0.85),
+      rho2 = 0.8, if (i %% 3 == 0) c(df = runif(1, 2.5, 20))
+    )
+    model <- single_model(b, crm_mixture(c("lognormal", "lognormal", "pareto")))
+    policies <- c(
+      claim_probabilities(model, means, NULL, NULL), list(count_mean = means, location = rep(1, 5))
+    )
+    expect_close(means * unit_costs(model, means), integrated_loss(model, policies, NULL), 1e-7)
+  }
+})
