@@ -33,7 +33,8 @@
 #' * `freq ~ 0 + offset(log(f))` and `sev ~ 0 + offset(log(m))` take the means from any other model,
 #'   such as a tariff in force. The premium is then exactly `f * m`, times any exposure.
 #' * It needs log links, and amounts from a built-in family other than `"invgauss"`, or a mixture. A
-#'   power tail keeps an index of at least 1.01, so that the mean exists.
+#'   power tail keeps an index of at least 1.01, and a Pareto's shape of 1.05, so that the mean
+#'   exists.
 #'
 #' @section Coefficients:
 #' [coef()] is one named vector on the natural scale: `freq_<column>`, `hurdle_<column>` or

@@ -59,7 +59,8 @@ most_foreseen_move <- 1
 refuse_unbalanced <- function() {
   stop_crm(
     c("unbalanced", "bad_start"), "The balanced fit found no coefficients that match the claims.",
-    "Values in {.arg fixed} or {.arg start} must give the amounts a tail index of 1.01 or more."
+    "Values in {.arg fixed} or {.arg start} must give the amounts a tail index of 1.01 or more.",
+    "Otherwise try another {.arg sev_family}."
   )
 }
 
@@ -104,7 +105,7 @@ balanced_optimum <- function(problem, optimum, aim) {
     return(optimum)
   }
   searched <- optimum$active
-  information <- optimum$information
+  information <- na_as(optimum$information, 0) # NaN where the mean is about to fail.
   # The slopes of the natural coefficients in the working ones.
   natural <- diag(ifelse(searched | solved, at$slope, 0), length(solved))
   joint <- objective$scale$joint

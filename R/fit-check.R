@@ -119,6 +119,9 @@ report_fit <- function(problem, optimum, estimates) {
           "Raise {.arg maxit} in {.fn crm_control}, give {.arg start}, or try a simpler model."
         } else {
           "No step raised the likelihood further. Give {.arg start}, or try a simpler model."
+        },
+        if (is_balanced(problem$spec)) {
+          "If the tail is too heavy to have a mean, try sev_family = \"pareto\" or \"mixture\"."
         }
       )
     },

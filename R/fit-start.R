@@ -51,6 +51,15 @@ starting_values <- function(problem) {
   c(values, initial_copula(given[at$copula], spec$correlation, problem$claims))
 }
 
+# A tail index from which a balanced fit can start. The mean must exist. Above a truncation point d,
+# a tail of index a makes the mean claim at least d a / (a - 1), so it is twice what that allows.
+balanced_start_tail <- function(problem, fit) {
+  amounts <- problem$data$amounts
+  points <- problem$portfolio$truncated_at[amounts$owners[amounts$member]]
+  share <- sum(fit$weight * points) / sum(fit$weight * exp(amounts$log_amount))
+  2 / (1 - min(share, 0.99)) # Short of infinity, should every amount lie at its point.
+}
+
 # The first guess at the margins' coefficients.
 margin_values <- function(problem) {
   at <- problem$parameters$at
@@ -122,7 +131,7 @@ initial_amounts <- function(problem, given) {
   } else {
     fit <- log_amount_fit(problem)
     summary <- residual_summary(fit$residual, fit$weight, exp(fit$overall))
-    if (is_balanced(problem$spec)) summary$least_tail <- 2 # The mean must exist.
+    if (is_balanced(problem$spec)) summary$least_tail <- balanced_start_tail(problem, fit)
     start <- family_start(family, summary)
     if (is_balanced(problem$spec)) start[[1L]] <- summary$log_mean
   }

@@ -9,7 +9,8 @@ compare_totals <- function(fit, portfolio, cells = portfolio_cells(portfolio, fi
   # A mean that is infinite or out of reach is no reason to lose the fit.
   expected <- attempt({
     each <- do.call(rbind, lapply(seq(1L, size, by = groups_at_a_time), function(first) {
-      expected_recorded(fit, portfolio, groups$first[first:min(first + groups_at_a_time - 1L, size)])
+      last <- min(first + groups_at_a_time - 1L, size)
+      expected_recorded(fit, portfolio, groups$first[first:last])
     }))
     own <- each[groups$index[claimants$policy], , drop = FALSE]
     drop(groups$weight %*% each) * c(1, na_as(known_share(claimants, own[, 2L] / own[, 1L]), 1))

@@ -31,7 +31,9 @@ reconcile_totals <- function(intake, mismatch) {
   }
   unknown <- if (intake$layout == "vector") which(tabulate(claims$owner, n) == 0L)
   if (intake$layout %in% c("list", "tables")) unknown <- claims$owner[is.na(claims$amount)]
-  check_totals_known(intake, if (is.null(intake$count)) unknown else unknown[intake$count[unknown] > 0L])
+  check_totals_known(
+    intake, if (is.null(intake$count)) unknown else unknown[intake$count[unknown] > 0L]
+  )
   intake$claims <- take_rows(claims, which(claims$amount != 0))
   check_totals_positive(intake)
   has_total <- tabulate(intake$claims$owner, n)
@@ -68,7 +70,10 @@ check_totals_match <- function(intake, rows) {
   if (length(rows)) {
     stop_crm(
       "mismatch",
-      "{.var {intake$amount_name}} must be positive just where the count {.var {intake$freq_name}} is.",
+      paste(
+        "{.var {intake$amount_name}} must be positive just where the count",
+        "{.var {intake$freq_name}} is."
+      ),
       "They disagree for {describe_policies(intake, rows)}.",
       "The counts are {first_few(intake$count[rows])}.",
       "Do not count claims closed without payment, or leave these policies out with {.arg subset}."

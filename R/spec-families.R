@@ -48,7 +48,8 @@ builtin_families <- list(
     c(shift = -digamma(1) / shape, shape = shape)
   }, component = "component_power"),
   pareto = new_family(
-    "amount", "Pareto", "scale", c(shape = "shape"), function(r) c(shift = 1, shape = 2),
+    "amount", "Pareto", "scale", c(shape = "shape"),
+    function(r) c(shift = 1, shape = max(2, r$least_tail)),
     within = c("burr", "gb2"), component = "component_tail"
   ),
   burr = new_family(

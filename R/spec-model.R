@@ -89,7 +89,8 @@ spec_domains <- function(spec) {
 
 amount_domains <- function(family, balanced) {
   domains <- family_entry(family)$parameters
-  replace(domains, balanced & domains == "component_tail", "balanced_tail")
+  is_tail <- domains == "component_tail" | identical(family, "pareto")
+  replace(domains, balanced & is_tail, "balanced_tail")
 }
 
 # "Poisson counts, gamma amounts, Gaussian copula (exchangeable)"

@@ -247,3 +247,21 @@ test_that("the mean cost at location 1 agrees with the moments for random mixtur
     expect_close(means * unit_costs(model, means), integrated_loss(model, policies, NULL), 1e-7)
   }
 })
+
+test_that("a tail without a mean, and losses above a threshold, end at a limit that is reported", {
+  withr::local_seed(13)
+  policies <- data.frame(freq = rpois(1500, 0.4))
+  fit_as <- function(...) balanced(policies, frequency = freq ~ 1, severity = sev ~ 1, ...)
+  policies$sev <- lapply(policies$freq, function(k) pmin(1000 * (runif(k)^(-1 / 0.7) - 1), 1e5))
+  pareto <- fit_as(sev_family = "pareto", censored_at = 1e5)
+  expect_true(pareto$converged)
+  expect_match(pareto$notes, "keep a mean", all = FALSE)
+  warnings <- capture_warnings(burr <- fit_as(sev_family = "burr", censored_at = 1e5))
+  expect_match(warnings, "too heavy to have a mean", all = FALSE)
+
+  policies$sev <- lapply(policies$freq, function(k) 1e6 * runif(k)^(-1 / 2.2))
+  large <- suppressWarnings(
+    fit_as(sev_family = "pareto", truncated_at = 1e6, copula = "independence")
+  )
+  for (fit in list(pareto, burr, large)) expect_within(totals_ratio(fit$expected), c(1, 1), 1e-5)
+})
