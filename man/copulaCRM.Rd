@@ -141,7 +141,8 @@ with claims, and the fit then warns. An \code{inflation} part is found by likeli
 \item \code{freq ~ 0 + offset(log(f))} and \code{sev ~ 0 + offset(log(m))} take the means from any other model,
 such as a tariff in force. The premium is then exactly \code{f * m}, times any exposure.
 \item It needs log links, and amounts from a built-in family other than \code{"invgauss"}, or a mixture. A
-power tail keeps an index of at least 1.01, so that the mean exists.
+power tail keeps an index of at least 1.01, and a Pareto's shape of 1.05, so that the mean
+exists.
 }
 }
 
